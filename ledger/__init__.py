@@ -1,0 +1,1 @@
+"""Facts: event types, the append-only store, and readers of users' files."""

@@ -1,0 +1,379 @@
+"""The facts a book holds. A field's name is also its column in a file.
+
+A stored event leaves out every field that has its default, so an optional field can be added
+without touching old events or their hashes. A default must therefore never change.
+"""
+
+import datetime as dt
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from ledger.vocabulary import ACTUAL_TYPES, COMPANY_CASH, FLOW_VECTORS
+
+LONGEST_TEXT = 500
+LARGEST_AMOUNT = 1e14
+
+
+def _printable(text: str) -> str:
+    if any(ord(letter) < 32 or 127 <= ord(letter) < 160 for letter in text):
+        raise ValueError("holds a control character")
+    return text
+
+
+def _plausible_rate(rate: float) -> float:
+    if not -0.2 < rate < 1:
+        raise ValueError(f"{rate:g} is not a plausible rate; {rate:g}% is written {rate / 100:g}")
+    return rate
+
+
+Text = Annotated[str, Field(max_length=LONGEST_TEXT), AfterValidator(_printable)]
+Name = Annotated[Text, Field(min_length=1)]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
+Amount = Annotated[float, Field(gt=-LARGEST_AMOUNT, lt=LARGEST_AMOUNT)]
+Size = Annotated[float, Field(ge=0, lt=LARGEST_AMOUNT)]
+Positive = Annotated[float, Field(gt=0, lt=LARGEST_AMOUNT)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Rate = Annotated[float, AfterValidator(_plausible_rate)]
+Designation = Literal["amortised-cost", "fair-value-oci", "fair-value-profit"]
+
+
+class Event(BaseModel):
+    """A fact that takes effect on `date`."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True
+    )
+    kind: ClassVar[str]
+    version: ClassVar[int] = 1
+
+    date: dt.date
+
+
+class CohortOpened(Event):
+    """A group of contracts that is measured together."""
+
+    kind = "cohort_opened"
+
+    cohort: Name
+    currency: Currency
+    curve: Name
+    portfolio: Text = ""
+    product: Text = ""
+    premium_timing: Literal["start", "end", "even"] = "start"
+    claim_timing: Literal["start", "end", "even"] = "end"
+    limited_pay: bool = False
+    contract: Literal[
+        "general",
+        "short-duration",
+        "direct-participating",
+        "indirect-participating",
+        "account-value",
+        "participating-life",
+    ] = "general"
+    covers: tuple[Name, ...] = ()
+    """Reinsurance held: the cohorts it covers. In a file they are separated by `|`."""
+    ceded: Share | None = None
+    """Reinsurance held: the share of the covered claims that it recovers."""
+    non_performance: Share = 0.0
+    """Reinsurance held: the share of expected recoveries that the reinsurer may fail to pay."""
+    fixed_curve: Name | None = None
+    """The curve for cash flows that do not vary with assets, where `curve` is for those that do."""
+    separate_account: bool = False
+    credited_rate: Rate | None = None
+    guaranteed_rate: Rate | None = None
+
+    @model_validator(mode="after")
+    def _reinsurance_is_whole(self) -> Self:
+        if bool(self.covers) != (self.ceded is not None):
+            raise ValueError("reinsurance held needs both covers and ceded")
+        if self.non_performance and not self.covers:
+            raise ValueError("non_performance applies only to reinsurance held")
+        if self.cohort in self.covers or len(set(self.covers)) < len(self.covers):
+            raise ValueError("covers must name other cohorts, each once")
+        return self
+
+
+class Estimate(Event):
+    """Expected amounts by row. Rows are in order and do not overlap.
+
+    `start` and `end` are each row's first and last day, as `datetime64[D]`; every vector is
+    float64 and as long as they are. Readers check the rows, since they can name the one at fault.
+    """
+
+    cohort: Name
+    start: NDArray[np.datetime64]
+    end: NDArray[np.datetime64]
+    vectors: dict[Name, NDArray[np.float64]]
+    cause: Text = ""
+    view: Text = ""
+
+    @model_validator(mode="after")
+    def _rows_are_sound(self) -> Self:
+        rows = len(self.start)
+        if not rows or any(len(column) != rows for column in (self.end, *self.vectors.values())):
+            raise ValueError("an estimate needs rows, and one value of each vector for each")
+        if (self.end < self.start).any() or (self.start[1:] <= self.end[:-1]).any():
+            raise ValueError("rows must be in order and must not overlap")
+        if not all((np.abs(vector) < np.inf).all() for vector in self.vectors.values()):
+            raise ValueError("every value must be a finite number")
+        return self
+
+
+class LayerAdded(Estimate):
+    """New business: adds its cash flows to the cohort and locks in that day's curve."""
+
+    kind = "layer"
+
+    layer: Text = ""
+
+
+class AssumptionChanged(Estimate):
+    """Replaces the expected flows after `date`, for the cohort or for one named layer."""
+
+    kind = "assumption"
+
+    layer: Text = ""
+    financial: bool = False
+    """The change follows from market variables, not from experience or discretion."""
+
+
+class ClaimsEstimated(Estimate):
+    """Payments expected after `date` for the claims incurred on `incurred` (an accident period).
+
+    The first for an accident period recognises it; each later one replaces the one before.
+    """
+
+    kind = "incurred"
+
+    incurred: dt.date
+
+    @model_validator(mode="after")
+    def _already_incurred(self) -> Self:
+        if self.incurred > self.date:
+            raise ValueError("claims cannot be incurred after the date of their estimate")
+        return self
+
+
+class AssumptionScaled(Event):
+    """An assumption change that multiplies one expected flow after `date` by `factor`."""
+
+    kind = "scaling"
+
+    cohort: Name
+    scale: Name
+    factor: Annotated[float, Field(ge=0, le=100)]
+    cause: Text = ""
+
+    @model_validator(mode="after")
+    def _scales_a_flow(self) -> Self:
+        if self.scale not in FLOW_VECTORS:
+            raise ValueError(f"scale must be one of {', '.join(FLOW_VECTORS)}")
+        return self
+
+
+class Actual(Event):
+    """Cash paid or received, or another actual amount. A negative amount is a refund."""
+
+    kind = "actual"
+
+    type: str
+    amount_minor: int
+    currency: Currency
+    cohort: Text = ""
+    reference: Text = ""
+    incurred: dt.date | None = None
+    """For a claim paid later than it was incurred: the accident period it settles."""
+    investment_component_minor: int | None = None
+    """For a claim: the part repaid in all circumstances, where that is known."""
+
+    @model_validator(mode="after")
+    def _type_fits(self) -> Self:
+        if self.type not in ACTUAL_TYPES:
+            raise ValueError(f"type must be one of {', '.join(ACTUAL_TYPES)}")
+        if not self.cohort and self.type not in COMPANY_CASH:
+            raise ValueError(f"{self.type} needs a cohort")
+        return self
+
+
+class TermStructure(Event):
+    """Rates by tenor in years, tenors ascending. No tenors and one rate is a flat curve."""
+
+    tenors: tuple[Positive, ...]
+    rates: tuple[Rate, ...]
+
+    @model_validator(mode="after")
+    def _one_rate_a_tenor(self) -> Self:
+        if len(self.rates) != max(len(self.tenors), 1):
+            raise ValueError("a curve needs one rate for each tenor")
+        if list(self.tenors) != sorted(set(self.tenors)):
+            raise ValueError("tenors must ascend, each given once")
+        return self
+
+
+class RateReset(TermStructure):
+    """Annual effective spot rates as at the end of `date`."""
+
+    kind = "rate_reset"
+
+    curve: Name
+
+
+class SpreadReset(TermStructure):
+    """An illiquidity premium or default allowance, which a basis may apply to a curve."""
+
+    kind = "spread_reset"
+
+    spread: Name
+
+
+class ExchangeRateSet(Event):
+    """From `date`, one unit of `currency` buys `exchange_rate` units of `into`."""
+
+    kind = "exchange_rate"
+
+    currency: Currency
+    into: Currency
+    exchange_rate: Positive
+
+    @model_validator(mode="after")
+    def _two_currencies(self) -> Self:
+        if self.currency == self.into:
+            raise ValueError("currency and into must differ")
+        return self
+
+
+class AssetPurchased(Event):
+    """A bond. `coupon` is a yearly rate on `face`, paid on dates counted back from maturity."""
+
+    kind = "asset_purchased"
+
+    asset: Name
+    price: Positive
+    face: Positive
+    coupon: Annotated[Rate, Field(ge=0)]
+    maturity: dt.date
+    curve: Name
+    designation: Designation
+    cohort: Text = ""
+    coupons_a_year: Literal[1, 2, 4, 12] = 1
+    currency: Currency | None = None
+    """By default its cohort's currency, or the book's."""
+
+    @model_validator(mode="after")
+    def _matures_later(self) -> Self:
+        if self.maturity <= self.date:
+            raise ValueError("maturity must be after the purchase")
+        return self
+
+
+class AssetSold(Event):
+    """A sale at the end of `date`, of `face_sold` or by default all that is still held."""
+
+    kind = "asset_sold"
+
+    asset: Name
+    proceeds: Size
+    face_sold: Positive | None = None
+
+
+class BalancesCarried(Event):
+    """A cohort that enters the book part-way through its life, with its first layer's date."""
+
+    kind = "transition"
+
+    cohort: Name
+    transition: Literal["carried", "fair-value", "transfer", "business-combination"]
+    locked_in_date: dt.date | None = None
+    """The date of the curve that was locked in; by default the transition date."""
+    fair_value: Amount | None = None
+    """The fair value, or the consideration received, which stands in for a premium."""
+    csm: Amount | None = None
+    loss_component: Size | None = None
+    aoci: Amount | None = None
+    liability: Amount | None = None
+    """The US GAAP carrying amount, before DAC and deferred profit."""
+    dac: Size | None = None
+    deferred_profit: Size | None = None
+
+    @model_validator(mode="after")
+    def _method_has_its_amounts(self) -> Self:
+        if (self.transition == "carried") != (self.fair_value is None):
+            raise ValueError("fair_value is needed unless transition is carried, and only then")
+        if self.transition != "carried" and (self.csm, self.loss_component) != (None, None):
+            raise ValueError("csm and loss_component are given only when transition is carried")
+        if self.csm and self.loss_component:
+            raise ValueError("a cohort has a csm or a loss_component, not both")
+        if self.locked_in_date and self.locked_in_date > self.date:
+            raise ValueError("locked_in_date must not be after the transition")
+        if self.locked_in_date and self.aoci is not None:
+            raise ValueError("give locked_in_date or aoci, not both: each implies the other")
+        return self
+
+
+class CohortDerecognised(Event):
+    """The cohort's obligations end with `date`. `transfer_price` is paid to whoever takes them."""
+
+    kind = "derecognition"
+
+    cohort: Name
+    transfer_price: Amount
+
+
+class FairValueSupplied(Event):
+    """A feature valued outside the ledger. `own_credit` is the part due to own credit risk."""
+
+    kind = "fair_value"
+
+    cohort: Name
+    feature: Literal["embedded-derivative", "market-risk-benefit"]
+    fair_value: Amount
+    own_credit: Amount = 0.0
+
+
+class Reversal(Event):
+    """Undoes the events in each inclusive range of sequence numbers. They stay in the log."""
+
+    kind = "reversal"
+
+    ranges: tuple[tuple[int, int], ...]
+    reason: Name
+
+
+class PeriodClosed(Event):
+    """Seals `date`: what was reported, from which events, by which version.
+
+    The ledger keeps `reports` (one for each basis) without reading it, and no replay uses it as a
+    fact.
+    """
+
+    kind = "close"
+
+    head_sequence: int
+    head_hash: str
+    product_version: str
+    reports: tuple[dict[str, Any], ...]
+
+
+AnyEvent = (
+    CohortOpened
+    | RateReset
+    | SpreadReset
+    | ExchangeRateSet
+    | BalancesCarried
+    | LayerAdded
+    | AssumptionChanged
+    | AssumptionScaled
+    | ClaimsEstimated
+    | FairValueSupplied
+    | AssetPurchased
+    | AssetSold
+    | Actual
+    | CohortDerecognised
+    | Reversal
+    | PeriodClosed
+)
+
+EVENT_TYPES: dict[str, type[Event]] = {event.kind: event for event in get_args(AnyEvent)}

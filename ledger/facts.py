@@ -1,0 +1,50 @@
+"""What a replay reads from a book: the events in force at one position of the log."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import pandas as pd
+
+from ledger.events import Event
+
+E_co = TypeVar("E_co", bound=Event, covariant=True)
+E = TypeVar("E", bound=Event)
+
+ACTUAL_COLUMNS = {
+    "cohort": "category",
+    "date": "datetime64[s]",
+    "type": "category",
+    "currency": "category",
+    "incurred": "datetime64[s]",
+    "amount_minor": "int64",
+    "investment_component_minor": "Int64",
+}
+"""Actual amounts summed by the first five columns. No cohort is the empty string."""
+
+
+@dataclass(frozen=True, slots=True)
+class Recorded(Generic[E_co]):
+    """An event with its place in the log."""
+
+    sequence: int
+    event: E_co
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Events in log order, none of them reversed. Actuals come only as sums (`ACTUAL_COLUMNS`)."""
+
+    events: Sequence[Recorded[Event]]
+    actuals: pd.DataFrame
+
+    def of(self, event_type: type[E]) -> Iterator[Recorded[E]]:
+        """The events of one type or its subtypes."""
+        for recorded in self.events:
+            if event_type in type(recorded.event).__mro__:  # isinstance is slow on pydantic models
+                yield recorded  # type: ignore[misc]
+
+
+def no_actuals() -> pd.DataFrame:
+    """An empty table of actual amounts."""
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in ACTUAL_COLUMNS.items()})

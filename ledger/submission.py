@@ -1,0 +1,52 @@
+"""What the readers hand to the store: sound in itself, not yet checked against the book."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from ledger.errors import Fault
+from ledger.events import Event
+
+ACTUAL_ROWS = pa.schema(
+    [
+        pa.field("row", pa.int64(), nullable=False),
+        pa.field("date", pa.date32(), nullable=False),
+        pa.field("cohort", pa.string(), nullable=False),
+        pa.field("type", pa.string(), nullable=False),
+        pa.field("amount", pa.decimal128(28, 8), nullable=False),
+        pa.field("currency", pa.string(), nullable=False),
+        pa.field("reference", pa.string(), nullable=False),
+        pa.field("incurred", pa.date32()),
+        pa.field("investment_component", pa.decimal128(28, 8)),
+    ]
+)
+"""Actuals as read. Text that was not given is empty. Amounts are in whole currency units, since
+only the book knows a cohort's currency and so its minor unit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """An event that is not an actual, and the first row of its source that speaks of it."""
+
+    row: int
+    event: Event
+
+
+@dataclass
+class Source:
+    """One table: a file, a sheet (`book.xlsx[Cash]`) or a DataFrame.
+
+    `actuals` streams `ACTUAL_ROWS` batches and may be called more than once. A faulty row is left
+    out and recorded once in `faults`, which is whole only after the stream has been read.
+    """
+
+    name: str
+    sha256: str
+    drafts: list[Draft] = field(default_factory=list)
+    actuals: Callable[[], Iterable[pa.RecordBatch]] = tuple
+    faults: list[Fault] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)
+    """How the table was read: its layout, encoding, date order, renamed columns."""
+    warnings: list[str] = field(default_factory=list)
+    """What was left out: extra columns, a totals row, a sheet of notes."""

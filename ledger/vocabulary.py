@@ -1,0 +1,67 @@
+"""The names of the vectors an estimate may give and of the actual amounts a book records."""
+
+FLOW_VECTORS = (
+    "premium",
+    "claim",
+    "expense",
+    "acquisition",
+    "unsuccessful_acquisition",
+    "investment_component",
+    "fixed_claim",
+    "mortality_charge",
+    "expense_charge",
+    "surrender_charge",
+    "front_end_fee",
+    "interest_credited",
+    "account_released",
+    "gross_profit",
+    "assessment",
+    "excess_payment",
+)
+"""Amounts that fall at one moment of their row."""
+
+PARTS_OF_CLAIM = ("investment_component", "fixed_claim")
+"""Flows that are already counted in `claim`."""
+
+ACCRUING_VECTORS = ("coverage_units",)
+"""Quantities that accrue evenly through their row."""
+
+BALANCE_VECTORS = ("risk_adjustment", "guarantee")
+"""Balances at the row's start, which run linearly to the next row's."""
+
+LEVEL_VECTORS = (
+    "in_force",
+    "face_amount",
+    "policy_count",
+    "net_amount_at_risk",
+    "account_value",
+    "capital",
+)
+"""Amounts at the row's start, which hold through the row. A user's own vector is a level too."""
+
+VECTORS = FLOW_VECTORS + ACCRUING_VECTORS + BALANCE_VECTORS + LEVEL_VECTORS
+
+COHORT_CASH = ("premium", "claim", "expense", "acquisition", "unsuccessful_acquisition")
+"""Cash that belongs to a cohort."""
+
+COMPANY_CASH = ("overhead", "investment_income", "capital", "dividend", "tax")
+"""Cash that needs no cohort."""
+
+NON_CASH = (
+    "premium_due",
+    "underlying_return",
+    "underlying_in",
+    "underlying_out",
+    "mortality_charge",
+    "expense_charge",
+    "surrender_charge",
+    "front_end_fee",
+    "interest_credited",
+    "account_released",
+    "gross_profit",
+    "assessment",
+    "excess_payment",
+)
+"""Actual amounts of a cohort that move no cash."""
+
+ACTUAL_TYPES = COHORT_CASH + COMPANY_CASH + NON_CASH

@@ -1,0 +1,1 @@
+"""Accounting: pure functions from events to movements, a journal and statements."""

@@ -1,0 +1,1 @@
+"""Selects events, runs projections and presents the results."""
