@@ -1,0 +1,61 @@
+"""What a user can tell the readers. Each field is the `aledger append` flag of the same name."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+DateOrder = Literal["day-first", "month-first"]
+DecimalMark = Literal["point", "comma"]
+Step = Literal["month", "quarter", "year"]
+RateType = Literal["spot", "forward", "par"]
+Compounding = Literal["annual", "semi-annual", "continuous"]
+
+
+class ReadOptions(BaseModel):
+    """Answers to what a file leaves open. A column in the file always wins over an option."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    mapping: Path | None = Field(default=None, description="A TOML file describing your layout.")
+    dates: DateOrder | None = Field(default=None, description="How to read 01/02/2024.")
+    decimal: DecimalMark | None = Field(default=None, description="The decimal mark in numbers.")
+    encoding: str | None = Field(default=None, description="A text file's encoding, as cp1250.")
+    sheet: str | None = Field(default=None, description="Read only this sheet of a workbook.")
+
+    date: dt.date | None = Field(default=None, description="The date, for a file without one.")
+    cohort: str | None = Field(default=None, description="The cohort, for a file without one.")
+    event: Literal["layer", "assumption", "incurred"] | None = Field(
+        default=None, description="What expected cash flows are, for a file that does not say."
+    )
+    layer: str | None = Field(default=None, description="The layer's name, for a file without one.")
+    cause: str | None = Field(default=None, description="A change's cause, for a file without one.")
+    view: str | None = Field(default=None, description="The view, for estimates without one.")
+    curve: str | None = Field(default=None, description="The curve, for a file without one.")
+
+    start: dt.date | None = Field(default=None, description="The first day of the first period.")
+    step: Step | None = Field(default=None, description="The length of each period.")
+    first_period: int | None = Field(
+        default=None, description="The number of the period that begins on --start: 0 or 1."
+    )
+    outflows: Literal["positive", "negative"] | None = Field(
+        default=None, description="The sign that claims, expenses and other outflows have."
+    )
+    vector: tuple[str, ...] = Field(
+        default=(), description="A column to keep as a driver vector of your own."
+    )
+    rename: tuple[str, ...] = Field(
+        default=(), description="THEIRS=OURS: read a column, or a type, under another name."
+    )
+    ignore: tuple[str, ...] = Field(default=(), description="A column, or a type, to leave out.")
+
+    rate_unit: Literal["decimal", "percent"] | None = Field(
+        default=None, description="Whether 4.5% is written 0.045 or 4.5."
+    )
+    rate_type: RateType | None = Field(default=None, description="What a curve's rates are.")
+    compounding: Compounding | None = Field(default=None, description="How rates compound.")
+    country: str | None = Field(default=None, description="The column of EIOPA's workbook to read.")
+    month_rows: Literal["first-day", "last-day", "day-before"] | None = Field(
+        default=None, description="The date of a curve that is labelled only by its month."
+    )
