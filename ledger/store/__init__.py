@@ -1,0 +1,19 @@
+"""The append-only store, on SQLite or PostgreSQL. `docs/storage.md` gives the stored format."""
+
+from ledger.store.log import LogEntry
+from ledger.store.pack import add_to_manifest
+from ledger.store.receipt import Receipt
+from ledger.store.selection import LatestDates
+from ledger.store.store import Store, overlay
+from ledger.store.verification import BookFault, Verification
+
+__all__ = [
+    "BookFault",
+    "LatestDates",
+    "LogEntry",
+    "Receipt",
+    "Store",
+    "Verification",
+    "add_to_manifest",
+    "overlay",
+]

@@ -1,0 +1,137 @@
+"""Reading actuals. A batch stores them cohort by cohort, and `runs` says where each cohort's lie."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from ledger.errors import LedgerError
+from ledger.facts import ACTUAL_COLUMNS, no_actuals
+from ledger.store import schema
+from ledger.store.chain import ACTUAL_LINE
+from ledger.store.ranges import Ranges
+from ledger.store.session import Session
+
+STORED = pa.schema(
+    (column.name, pa.int64() if column.type.python_type is int else pa.string())
+    for column in schema.actuals.columns
+    if column.name in ACTUAL_LINE
+)
+"""A row of `actuals` without its hash."""
+
+GROUPS = ("cohort", "date", "type", "currency", "incurred")
+AMOUNTS = ("amount_minor", "investment_component_minor")
+GROSS = "abs(amount_minor) + abs(coalesce(investment_component_minor, 0))"
+
+_CATEGORY = pa.dictionary(pa.int32(), pa.string())
+_SUMS = pa.schema(
+    [
+        *((name, pa.int64()) for name in AMOUNTS),
+        *((name, _CATEGORY) for name in ("cohort", "type", "currency")),
+        *((name, pa.timestamp("s")) for name in ("date", "incurred")),
+    ]
+)
+
+
+class Extent(NamedTuple):
+    """One cohort's actuals: their first and last dates, and their sum regardless of sign."""
+
+    first_date: str
+    last_date: str
+    gross_minor: int
+
+
+def _parsed(lines: Sequence[tuple[bytes]], columns: pa.Schema) -> pa.Table:
+    """One value a row crosses the driver several times faster than one a column."""
+    if not lines:
+        return columns.empty_table()
+    try:
+        return csv.read_csv(
+            pa.py_buffer(b"\n".join([line for (line,) in lines]) + b"\n"),
+            csv.ReadOptions(column_names=columns.names, use_threads=False),
+            csv.ParseOptions(delimiter="\t", quote_char=False),
+            csv.ConvertOptions(column_types=columns, null_values=[""]),
+        )
+    except pa.ArrowInvalid:
+        raise LedgerError("A stored actual cannot be read. Run `aledger verify`.") from None
+
+
+def stored_rows(session: Session, among: Ranges) -> pa.Table:
+    """The actuals with these sequence numbers, in order, as `STORED`."""
+    sql = f"SELECT {session.line(ACTUAL_LINE)} {session.spans('actuals')}"
+    return _parsed(session.rows(sql, spans=among.spans), STORED).sort_by("sequence")
+
+
+def of_cohorts(session: Session, cohorts: Sequence[str], after: dt.date | None = None) -> Ranges:
+    """Where these cohorts' actuals lie, leaving out runs that end by `after`."""
+    return Ranges(
+        session.rows(
+            "SELECT first_sequence, last_sequence FROM runs "
+            f"WHERE cohort IN {session.each('cohorts')} AND last_date > :after",
+            cohorts=list(cohorts),
+            after=after.isoformat() if after else "",
+        )
+    )
+
+
+def sums(session: Session, among: Ranges, after: dt.date | None = None) -> pd.DataFrame:
+    """`ACTUAL_COLUMNS`, summed by the database."""
+    if not among:
+        return no_actuals()
+    line = session.line([f"sum({name})" if name in AMOUNTS else name for name in _SUMS.names])
+    groups = ", ".join(GROUPS)
+    lines = session.rows(
+        f"SELECT {line} {session.spans('actuals')} AND date > :after "
+        f"GROUP BY {groups} ORDER BY {groups}",
+        spans=among.spans,
+        after=after.isoformat() if after else "",
+    )
+    return as_facts(_parsed(lines, _SUMS))
+
+
+def as_facts(summed: pa.Table) -> pd.DataFrame:
+    """Sums with the columns and types of `ACTUAL_COLUMNS`."""
+    if not len(summed):
+        return no_actuals()
+    table = summed.select(_SUMS.names).cast(_SUMS).select(list(ACTUAL_COLUMNS))
+    frame: pd.DataFrame = table.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+    frame["amount_minor"] = frame["amount_minor"].astype("int64")
+    for name in ("cohort", "type", "currency"):
+        frame[name] = frame[name].cat.reorder_categories(sorted(frame[name].cat.categories))
+    return frame
+
+
+def extents(session: Session, among: Ranges) -> dict[str, Extent]:
+    """By cohort. Only the runs that `among` cuts through are read row by row."""
+    cut = session.rows(
+        f"SELECT first_sequence, last_sequence {session.spans('runs', 'first_sequence')} "
+        "AND last_sequence > span.high",
+        spans=among.spans,
+    )
+    for low, _ in among.spans:
+        cut += session.rows(
+            "SELECT first_sequence, last_sequence FROM runs WHERE first_sequence < :low "
+            "AND last_sequence >= :low "
+            "AND first_sequence = (SELECT max(first_sequence) FROM runs WHERE first_sequence < :low)",
+            low=low,
+        )
+    whole_runs = session.rows(
+        "SELECT cohort, min(first_date), max(last_date), sum(gross_minor) "
+        f"{session.spans('runs', 'first_sequence')} AND last_sequence <= span.high GROUP BY cohort",
+        spans=among.spans,
+    )
+    pieces = session.rows(
+        f"SELECT cohort, min(date), max(date), sum({GROSS}) {session.spans('actuals')} "
+        "GROUP BY cohort",
+        spans=(Ranges(cut) & among).spans,
+    )
+    found: dict[str, Extent] = {}
+    for cohort, first, last, gross in whole_runs + pieces:
+        known = found.get(cohort, Extent(first, last, 0))
+        found[cohort] = Extent(
+            min(first, known.first_date), max(last, known.last_date), known.gross_minor + int(gross)
+        )
+    return found

@@ -1,0 +1,174 @@
+"""Events to their stored form, and the one way back."""
+
+import datetime as dt
+import json
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledger.errors import LedgerError
+from ledger.events import EVENT_TYPES, Actual, Estimate, Event
+
+Days = NDArray[np.datetime64]
+Fields = dict[str, Any]
+
+ESTIMATE_KINDS = tuple(kind for kind, of in EVENT_TYPES.items() if issubclass(of, Estimate))
+
+UPCASTERS: dict[tuple[str, int], Callable[[Fields], Fields]] = {}
+"""By kind and version: turns a stored body into that of the next version."""
+
+_SUBJECTS = ("asset", "cohort", "curve", "spread", "currency")
+
+
+class Stored(NamedTuple):
+    """The columns of `events` that say what happened, and an estimate's row of `vectors`."""
+
+    kind: str
+    version: int
+    date: str
+    cohort: str
+    subject: str
+    body: str
+    data: bytes
+
+
+def to_json(value: object) -> str:
+    """Compact JSON with sorted keys, so that equal values have equal text."""
+    return json.dumps(
+        value, sort_keys=True, separators=(",", ":"), ensure_ascii=False, allow_nan=False
+    )
+
+
+def subject_of(event: Event) -> str:
+    """The asset, cohort, curve, spread or currency that an event is about."""
+    return next((str(vars(event)[name]) for name in _SUBJECTS if name in vars(event)), "")
+
+
+def encode(event: Event) -> Stored:
+    """The body leaves out defaults, and the date and cohort, which have columns."""
+    apart = {"date", "cohort", "start", "end", "vectors"}
+    body = event.model_dump(mode="json", exclude=apart, exclude_defaults=True)
+    data = b""
+    if isinstance(event, Estimate):
+        layout, data = _pack(event)
+        body |= layout
+    date, cohort = event.date.isoformat(), vars(event).get("cohort", "")
+    return Stored(event.kind, event.version, date, cohort, subject_of(event), to_json(body), data)
+
+
+def _pack(estimate: Estimate) -> tuple[Fields, bytes]:
+    start, end = estimate.start.astype("<M8[D]"), estimate.end.astype("<M8[D]")
+    names = sorted(estimate.vectors)
+    layout = {"vectors": names, "rows": len(start), "start": str(start[0]), "end": str(end[-1])}
+    columns = [np.asarray(estimate.vectors[name], "<f8").tobytes() for name in names]
+    months = int(((end[0] + 1).astype("M8[M]") - start[0].astype("M8[M]")).astype(int))
+    regular = _regular_rows(str(start[0]), months, len(start))
+    if np.array_equal(start, regular[0]) and np.array_equal(end, regular[1]):
+        layout["months"] = months
+    else:
+        columns += [start.tobytes(), end.tobytes()]
+    return layout, b"".join(columns)
+
+
+@lru_cache(maxsize=1024)
+def _regular_rows(start: str, months: int, rows: int) -> tuple[Days, Days]:
+    """First and last days of rows of whole calendar months. Estimates share these arrays."""
+    edges = (np.datetime64(start[:7], "M") + months * np.arange(rows + 1)).astype("M8[D]")
+    first_days, last_days = edges[:-1], edges[1:] - 1
+    first_days.flags.writeable = last_days.flags.writeable = False
+    return first_days, last_days
+
+
+def require_known(kind: str, version: int) -> None:
+    """Refuse an event that only a newer version understands."""
+    if kind not in EVENT_TYPES or not isinstance(version, int):
+        raise _from_a_newer_version(f"events of kind {kind!r}")
+    if version > EVENT_TYPES[kind].version:
+        raise _from_a_newer_version(f"{kind} events of version {version}")
+
+
+def _from_a_newer_version(what: str) -> LedgerError:
+    return LedgerError(
+        f"The book holds {what}, from a newer version. Upgrade actuarial-ledger; "
+        "if it is up to date, run `aledger verify`."
+    )
+
+
+def _current(kind: str, version: int, body: str) -> Fields:
+    require_known(kind, version)
+    fields: Fields = json.loads(body)
+    for older in range(version, EVENT_TYPES[kind].version):
+        fields = UPCASTERS[kind, older](fields)
+    if unknown := fields.keys() - EVENT_TYPES[kind].model_fields.keys() - {"rows", "months"}:
+        raise _from_a_newer_version(f"{kind} events with a field {min(unknown)!r}")
+    return fields
+
+
+class _Shape(NamedTuple):
+    """What estimates with the same body have in common."""
+
+    template: Event
+    names: list[str]
+    rows: int
+    last_day: str
+    days: tuple[Days, Days] | None
+
+
+@lru_cache(maxsize=4096)
+def _shape(kind: str, version: int, body: str) -> _Shape:
+    fields = _current(kind, version, body)
+    names, rows, start, end = (fields.pop(name) for name in ("vectors", "rows", "start", "end"))
+    days = _regular_rows(start, fields.pop("months"), rows) if "months" in fields else None
+    if "incurred" in fields:
+        fields["incurred"] = dt.date.fromisoformat(fields["incurred"])
+    return _Shape(EVENT_TYPES[kind].model_construct(**fields), names, rows, end, days)
+
+
+def decode(kind: str, version: int, date: str, cohort: str, body: str, data: bytes | None) -> Event:
+    """The event, at its current version. An estimate's arrays are read-only views of `data`.
+
+    With `data` None an estimate is only an outline: it has no rows and no vectors.
+    """
+    try:
+        if kind not in ESTIMATE_KINDS:
+            columns = {"date": date, "cohort": cohort} if cohort else {"date": date}
+            fields = _current(kind, version, body) | columns
+            return EVENT_TYPES[kind].model_validate(fields)
+        shape = _shape(kind, version, body)
+        estimate = shape.template.__copy__()
+        vars(estimate).update(date=dt.date.fromisoformat(date), cohort=cohort)
+        if data is not None:
+            vars(estimate).update(_unpack(shape, data))
+        return estimate
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise _damaged(kind) from None
+
+
+def decode_actual(row: Fields) -> Event:
+    """The event for a row of `actuals`."""
+    names = Actual.model_fields.keys() - {"date", "cohort"}
+    body = to_json({name: row[name] for name in names if row[name] not in ("", None)})
+    return decode(Actual.kind, row["version"], row["date"], row["cohort"], body, None)
+
+
+def _unpack(shape: _Shape, data: bytes) -> Fields:
+    width = len(shape.names) + (0 if shape.days else 2)
+    table = np.frombuffer(data, "<f8").reshape(width, shape.rows)
+    start, end = shape.days or table[-2:].view("<M8[D]")
+    return {"start": start, "end": end, "vectors": dict(zip(shape.names, table, strict=False))}
+
+
+def extent(kind: str, version: int, body: str) -> tuple[tuple[str, ...], int, str]:
+    """An estimate's vector names, number of rows and last day, without its vectors."""
+    try:
+        shape = _shape(kind, version, body)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise _damaged(kind) from None
+    return tuple(shape.names), shape.rows, shape.last_day
+
+
+def _damaged(kind: str) -> LedgerError:
+    return LedgerError(f"A stored {kind} event cannot be read. Run `aledger verify`.")

@@ -1,0 +1,91 @@
+"""Connection settings for each database."""
+
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Engine, NullPool, create_engine, event
+
+from ledger.errors import LedgerError
+from ledger.store import schema
+
+WAIT_SECONDS = 300.0
+"""How long to wait for another writer."""
+_CACHE_KIB = 128 * 1024  # readers are shut out only once a write outgrows this, or commits
+
+
+def sqlite_engine(path: Path) -> Engine:
+    """An engine on a file that exists. The rollback journal keeps a book to one file, which can
+    be copied, and read where nothing can be written."""
+
+    uri = f"{path.as_uri()}?mode=rw"
+    if path.drive.startswith("\\\\"):  # SQLite wants a Windows share's server in the path
+        uri = uri.replace("file://", "file:////", 1)
+
+    def connect() -> sqlite3.Connection:
+        connection = sqlite3.connect(uri, uri=True, timeout=WAIT_SECONDS, isolation_level=None)
+        connection.execute("PRAGMA synchronous = EXTRA")
+        return connection
+
+    return create_engine("sqlite://", creator=connect, poolclass=NullPool)
+
+
+def begin_sqlite_write() -> tuple[str, ...]:
+    """SQLite does not wait when a read turns into a write, so the lock is taken at the start."""
+    return f"PRAGMA cache_size = -{_CACHE_KIB}", "BEGIN IMMEDIATE"
+
+
+def begin_postgres_write() -> tuple[str, ...]:
+    """One writer at a time, so sequence numbers commit in order. The key spells `aledger`."""
+    return (
+        f"SET LOCAL lock_timeout = {round(WAIT_SECONDS * 1000)}",
+        "SELECT set_config('synchronous_commit', 'on', true) "
+        "WHERE current_setting('synchronous_commit') = 'off'",
+        f"SELECT pg_advisory_xact_lock({int.from_bytes(b'aledger')})",
+    )
+
+
+def blank_engine() -> Engine:
+    """Empty tables in memory, which stand for a book that has not been created yet."""
+    engine = create_engine("sqlite://", poolclass=NullPool)
+    event.listen(engine, "engine_connect", _create_tables)
+    return engine
+
+
+def _create_tables(connection: Any) -> None:
+    schema.metadata.create_all(connection, checkfirst=False)
+
+
+def postgres_engine(url: URL) -> Engine:
+    """An engine that fetches in binary, so that vectors are not sent as hexadecimal."""
+    try:
+        import psycopg
+    except ImportError:
+        raise LedgerError(
+            'PostgreSQL needs its driver: pip install "actuarial-ledger[postgres]"'
+        ) from None
+
+    class BinaryCursor(psycopg.Cursor[Any]):
+        def __init__(self, *args: Any, **kwargs: Any) -> None:
+            super().__init__(*args, **kwargs)
+            self.format = psycopg.pq.Format.BINARY
+
+    options = {"cursor_factory": BinaryCursor, "client_encoding": "utf8", "prepare_threshold": None}
+    if "connect_timeout" not in url.query:
+        options["connect_timeout"] = "10"
+    engine = create_engine(
+        url,
+        connect_args=options,
+        isolation_level="READ COMMITTED",  # a writer must see the head left by the one it awaited
+        pool_pre_ping=True,
+        use_native_hstore=False,
+    )
+    event.listen(engine, "connect", _tune_postgres)
+    return engine
+
+
+def _tune_postgres(connection: Any, _: object) -> None:
+    # The planner overrates joins on ranges, and would spend longer compiling than running them.
+    connection.execute("SET jit = off")
+    connection.execute("SET work_mem = '64MB'")
+    connection.commit()

@@ -1,0 +1,124 @@
+"""The events of a batch other than actuals: ordered, with repeats set aside, and checked."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+
+from ledger.errors import Fault, LedgerError
+from ledger.events import AssetSold, CohortDerecognised, CohortOpened, Event, LayerAdded
+from ledger.store import cash, codec, identity
+from ledger.store.ranges import Ranges
+from ledger.store.rules import Entry, Register
+from ledger.store.selection import COHORT_KINDS, COMMON_KINDS, Selection
+from ledger.submission import Source
+
+_ORDER = (
+    ("cohort_opened",),
+    ("rate_reset", "spread_reset", "exchange_rate"),
+    ("layer",),
+    ("transition",),
+    ("assumption", "scaling", "incurred", "fair_value"),
+    ("asset_purchased",),
+    ("asset_sold",),
+    ("derecognition",),
+)
+_RANKS = {kind: rank for rank, kinds in enumerate(_ORDER) for kind in kinds}
+
+
+def _log_order(entry: Entry[Event]) -> tuple[int, int, int, int]:
+    """Cohorts keep their file order, as the first gives the book its currency; the rest go by
+    date, and within a date in file order."""
+    event = entry.event
+    when = bool(event.covers) if type(event) is CohortOpened else event.date.toordinal()
+    return _RANKS[event.kind], when, entry.source, entry.row
+
+
+class OfferedEvents:
+    """`new` is what would be stored, and `register` the book as it would then stand."""
+
+    def __init__(self, book: Selection, sources: Sequence[Source]) -> None:
+        self._book, self._names = book, [source.name for source in sources]
+        self.faults: list[Fault] = []
+        self.duplicates: Counter[str] = Counter()
+        self.new: list[Entry[Event]] = []
+        offered = [
+            Entry(draft.event, source=place, row=draft.row)
+            for place, source in enumerate(sources)
+            for draft in source.drafts
+        ]
+        if stray := next((e.event for e in offered if not identity.can_be_appended(e.event)), None):
+            raise LedgerError(f"A {stray.kind} event cannot be appended as a draft.")
+        stored = self._stored(offered)
+        self._set_repeats_aside(sorted(offered, key=_log_order), stored)
+        self.register = Register(stored + self.new)
+        if self.new:
+            self._check_rules()
+            self._check_cash_after_endings()
+
+    def refuse(self, entry: Entry[Event], column: str, cause: str) -> None:
+        self.faults.append(Fault(self._names[entry.source], entry.row, column, cause))
+
+    def _stored(self, offered: Sequence[Entry[Event]]) -> list[Entry[Event]]:
+        """The events in force that the offered ones could repeat, need or contradict."""
+        book = self._book
+        found = book.of_kinds(COMMON_KINDS)
+        if of_cohorts := [e.event for e in offered if vars(e.event).get("cohort")]:
+            found += book.outlines(
+                f"{book.cohort_filter} AND kind || '' IN {book.session.each('kinds')} "
+                "AND (kind = :layer OR date >= :earliest)",
+                cohorts=sorted({vars(event)["cohort"] for event in of_cohorts}),
+                kinds=COHORT_KINDS,
+                layer=LayerAdded.kind,
+                earliest=min(event.date for event in of_cohorts).isoformat(),
+            )
+        return [Entry(recorded.event, recorded.sequence) for recorded in found]
+
+    def _set_repeats_aside(self, offered: list[Entry[Event]], stored: list[Entry[Event]]) -> None:
+        known: dict[Hashable, Entry[Event]] = {identity.key(e.event): e for e in stored}
+        for entry in offered:
+            first = known.setdefault(identity.key(entry.event), entry)
+            if first is entry:
+                self.new.append(entry)
+            elif differs := identity.difference(entry.event, self._whole(first)):
+                self._refuse_conflict(entry, first, *differs)
+            elif type(entry.event) is AssetSold and (first.sequence, first.source) == (
+                0,
+                entry.source,
+            ):
+                self._refuse_conflict(entry, first, "asset", "the same amounts")
+            else:
+                self.duplicates[entry.event.kind] += 1
+
+    def _whole(self, entry: Entry[Event]) -> Event:
+        if entry.sequence and entry.event.kind in codec.ESTIMATE_KINDS:
+            return self._book.whole(Ranges([(entry.sequence, entry.sequence)]))[0].event
+        return entry.event
+
+    def _refuse_conflict(
+        self, entry: Entry[Event], first: Entry[Event], column: str, how: str
+    ) -> None:
+        if first.sequence:
+            where = f"already in the book (event {first.sequence})"
+            remedy = "to correct it, reverse that event first"
+        else:
+            where = f"also at {self._names[first.source]}, row {first.row},"
+            remedy = "remove the one that is wrong"
+        if way := identity.way_to_keep_both(entry.event):
+            remedy += f"; if both are meant, {way}"
+        self.refuse(entry, column, f"{identity.label(entry.event)} is {where} with {how}; {remedy}")
+
+    def _check_rules(self) -> None:
+        for entry, column, cause, others in self.register.breaches():
+            if not entry.sequence:
+                self.refuse(entry, column, cause)
+            elif culprit := next((other for other in others if not other.sequence), None):
+                self.refuse(culprit, column, f"contradicts event {entry.sequence}: {cause}")
+
+    def _check_cash_after_endings(self) -> None:
+        book = self._book
+        for entry in self.new:
+            if type(ending := entry.event) is CohortDerecognised:
+                among = cash.of_cohorts(book.session, [ending.cohort], ending.date) & book.in_force
+                for cohort, extent in cash.extents(book.session, among).items():
+                    if extent.last_date > ending.date.isoformat():
+                        cause = f"cohort {cohort} has actuals dated as late as {extent.last_date}"
+                        self.refuse(entry, "date", f"{cause}; reverse them first")

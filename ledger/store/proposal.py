@@ -1,0 +1,158 @@
+"""A batch that has passed every check against one position of the book, and is not yet stored."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ledger.errors import MOST_FAULTS, Fault, InputError, LedgerError
+from ledger.events import Actual, Estimate
+from ledger.facts import Facts, Recorded, no_actuals
+from ledger.store import cash, chain
+from ledger.store.offered_actuals import OfferedActuals, Overlap
+from ledger.store.offered_events import OfferedEvents
+from ledger.store.receipt import ControlTotals, Receipt, SourceReport
+from ledger.store.selection import Selection
+from ledger.store.spool import Spool
+from ledger.submission import Source
+
+LARGEST_GROSS_MINOR = 2**62
+"""The limit on all actuals in force, regardless of sign, so that no sum can overflow 64 bits."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has allowed."""
+
+    late: bool
+    overlap: Overlap
+    round_cash: bool
+    progress: Callable[[int], None] = lambda _: None
+
+    def __post_init__(self) -> None:
+        if self.overlap not in get_args(Overlap):
+            raise LedgerError(f"overlap must be refuse, skip or keep, not {self.overlap!r}.")
+
+
+def in_closed_period(date: object, closed: dt.date) -> str:
+    return f"{date} is in a closed period (through {closed}); use --late to record it all the same"
+
+
+class Proposal:
+    """Raises InputError with every fault found, in order of source and row."""
+
+    def __init__(
+        self, book: Selection, sources: Sequence[Source], choices: Choices, spool: Spool
+    ) -> None:
+        book.require_known_kinds()
+        self.position, self.sources = book.position, sources
+        self._head_hash = chain.hash_at(book.session, book.position).hex()
+        self._closed, self._late_allowed = book.closed_through(), choices.late
+        self._totals = ControlTotals()
+        self.late = False
+        """Whether any event is dated in a closed period."""
+        self.events = OfferedEvents(book, sources)
+        self.actuals = OfferedActuals(sources, spool)
+        self.actuals.read(self.events.register, choices.round_cash, choices.progress)
+        self.actuals.set_repeats_aside(book, choices.overlap)
+        self._review_events()
+        self._review_actuals(book)
+        self._raise_faults()
+
+    @property
+    def count(self) -> int:
+        return len(self.events.new) + self.actuals.count
+
+    def _review_events(self) -> None:
+        cohorts = self.events.register.cohorts
+        for entry in self.events.new:
+            event = entry.event
+            if self._closed and event.date <= self._closed:
+                self.late = True
+                if not self._late_allowed:
+                    self.events.refuse(entry, "date", in_closed_period(event.date, self._closed))
+            if isinstance(event, Estimate) and event.cohort in cohorts:
+                name = self.sources[entry.source].name
+                self._totals.add_estimate(name, event, cohorts[event.cohort].currency)
+
+    def _review_actuals(self, book: Selection) -> None:
+        if not self.actuals.count:
+            return
+        gross = float(
+            sum(e.gross_minor for e in cash.extents(book.session, book.in_force).values())
+        )
+        for rows in self.actuals.new():
+            name = self.sources[rows["source"][0].as_py()].name
+            self._check_closes(name, rows)
+            for column in cash.AMOUNTS:
+                gross += np.abs(rows[column].fill_null(0).to_numpy()).sum(dtype=np.float64)
+            if gross >= LARGEST_GROSS_MINOR:
+                cause = (
+                    f"the book's actuals would add up to more than {LARGEST_GROSS_MINOR:,} minor "
+                    "units, beyond which sums are not exact"
+                )
+                self.actuals.faults.append(Fault(name, None, "amount", cause))
+                return
+            self._totals.add_actuals(name, rows)
+
+    def _check_closes(self, name: str, rows: pa.Table) -> None:
+        if not self._closed:
+            return
+        late = rows.filter(pc.less_equal(rows["date"], self._closed.isoformat()))
+        self.late |= bool(len(late))
+        if not self._late_allowed:
+            self.actuals.faults += [
+                Fault(name, row["source_row"], "date", in_closed_period(row["date"], self._closed))
+                for row in late.slice(0, MOST_FAULTS + 1).to_pylist()
+            ]
+
+    def _raise_faults(self) -> None:
+        """A source that the readers found fault with comes first: it may be the cause of others."""
+        read = [fault for source in self.sources for fault in source.faults]
+        faults = list(dict.fromkeys(read + self.events.faults + self.actuals.faults))
+        files = dict.fromkeys([fault.file for fault in read] + [s.name for s in self.sources])
+        places = {file: place for place, file in enumerate(files)}
+        if faults:
+            raise InputError(sorted(faults, key=lambda fault: (places[fault.file], fault.row or 0)))
+
+    def receipt(self, *, dry_run: bool) -> Receipt:
+        """The receipt as it stands before anything is stored."""
+        added = Counter(entry.event.kind for entry in self.events.new)
+        reports = tuple(
+            SourceReport(s.name, s.sha256, tuple(s.understood), (*s.warnings, *warnings))
+            for s, warnings in zip(self.sources, self.actuals.warnings, strict=True)
+        )
+        return Receipt(
+            batch=None,
+            first_sequence=None,
+            last_sequence=None,
+            head_hash=self._head_hash,
+            added=dict(added + Counter({Actual.kind: self.actuals.count})),
+            duplicates=dict(
+                self.events.duplicates + Counter({Actual.kind: self.actuals.duplicates})
+            ),
+            totals=self._totals.table(),
+            sources=reports,
+            dry_run=dry_run,
+        )
+
+    def facts(self) -> Facts:
+        """The new events, numbered on from the position, and the sums of the new actuals."""
+        events = [Recorded(n, e.event) for n, e in enumerate(self.events.new, self.position + 1)]
+        if not self.actuals.count:
+            return Facts(events, no_actuals())
+        summed = _summed(pa.concat_tables(_summed(rows) for rows in self.actuals.new()))
+        summed = summed.sort_by([(name, "ascending") for name in cash.GROUPS])
+        incurred = pc.if_else(pc.equal(summed["incurred"], ""), None, summed["incurred"])
+        summed = summed.drop_columns("incurred").append_column("incurred", incurred)
+        return Facts(events, cash.as_facts(summed))
+
+
+def _summed(actuals: pa.Table) -> pa.Table:
+    summed = actuals.group_by(list(cash.GROUPS)).aggregate([(name, "sum") for name in cash.AMOUNTS])
+    return summed.rename_columns([name.removesuffix("_sum") for name in summed.column_names])

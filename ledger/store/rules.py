@@ -1,0 +1,205 @@
+"""What the events in force must satisfy together. Appending and reversing ask the same rules."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Generic, NamedTuple, TypeVar
+
+from ledger.events import (
+    AssetPurchased,
+    AssetSold,
+    AssumptionChanged,
+    AssumptionScaled,
+    BalancesCarried,
+    ClaimsEstimated,
+    CohortDerecognised,
+    CohortOpened,
+    Event,
+    LayerAdded,
+    RateReset,
+)
+
+E = TypeVar("E", bound=Event)
+E_co = TypeVar("E_co", bound=Event, covariant=True)
+
+_FACE_TOLERANCE = 1e-12  # relative: sales that add up to the face may miss it in float64
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Entry(Generic[E_co]):
+    """An event in the book (it has a `sequence`), or one offered at `row` of a source."""
+
+    event: E_co
+    sequence: int = 0
+    source: int = 0
+    row: int = 0
+
+
+class Breach(NamedTuple):
+    """A rule that `entry` breaks, alone or together with `others`."""
+
+    entry: Entry[Event]
+    column: str
+    cause: str
+    others: Sequence[Entry[Event]] = ()
+
+
+def unknown(noun: str, name: str, known: Collection[str]) -> str:
+    """Says that there is no such thing, and suggests a near name."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    near = get_close_matches(name.casefold(), folded, n=1)
+    return f"there is no {noun} {name}" + (f" (did you mean {folded[near[0]]}?)" if near else "")
+
+
+class Register:
+    """The cohorts, curves, layers and assets that a set of events, in log order, establishes."""
+
+    def __init__(self, entries: Sequence[Entry[Event]]) -> None:
+        self.entries = entries
+        self.cohorts = {e.event.cohort: e.event for e in self._of(CohortOpened)}
+        self.endings = {e.event.cohort: e for e in self._of(CohortDerecognised)}
+        self.assets = {e.event.asset: e.event for e in self._of(AssetPurchased)}
+        self.curves = {e.event.curve: e.event.date for e in reversed(self._by_date(RateReset))}
+        self.layers: dict[str, list[Entry[LayerAdded]]] = defaultdict(list)
+        for layer in self._by_date(LayerAdded):
+            self.layers[layer.event.cohort].append(layer)
+        self._unknown: dict[str, str] = {}
+
+    @property
+    def currency(self) -> str:
+        """The book's: that of its first cohort, or empty while there is none."""
+        return next((cohort.currency for cohort in self.cohorts.values()), "")
+
+    def _of(self, event_type: type[E]) -> list[Entry[E]]:
+        return [e for e in self.entries if type(e.event) is event_type]  # type: ignore[misc]
+
+    def _by_date(self, event_type: type[E]) -> list[Entry[E]]:
+        return sorted(self._of(event_type), key=lambda entry: entry.event.date)
+
+    def not_open(self, cohort: str, date: dt.date) -> tuple[str, str] | None:
+        """Why nothing can be dated `date` in this cohort, as a column and a cause."""
+        if cohort not in self.cohorts:
+            if cohort not in self._unknown:  # suggesting is slow, and only a few faults are shown
+                names = self.cohorts if len(self._unknown) < 100 else ()
+                self._unknown[cohort] = unknown("cohort", cohort, names)
+            return "cohort", self._unknown[cohort]
+        if date < (opened := self.cohorts[cohort].date):
+            return "date", f"{date} is before cohort {cohort} opened on {opened}"
+        if cohort in self.endings and date > (ended := self.endings[cohort].event.date):
+            return "date", f"{date} is after cohort {cohort} was derecognised on {ended}"
+        return None
+
+    def breaches(self) -> Iterator[Breach]:
+        for entry in self.entries:
+            yield from self._check(entry)
+        yield from self._oversold()
+
+    def _check(self, entry: Entry[Event]) -> Iterator[Breach]:
+        event, cohort = entry.event, vars(entry.event).get("cohort")
+        if type(event) is CohortOpened:
+            yield from self._covers(entry, event)
+        elif cohort and (reason := self.not_open(cohort, event.date)):
+            ending = self.endings.get(cohort)
+            yield Breach(entry, *reason, [ending] if ending else [])
+        elif type(event) is AssumptionChanged or type(event) is AssumptionScaled:
+            yield from self._change(entry, event)
+        elif type(event) is LayerAdded:
+            yield from self._cohort_curves(entry, event.cohort, event.date, "date")
+            yield from self._views_of_layer(entry, event)
+        elif type(event) is ClaimsEstimated:
+            yield from self._cohort_curves(entry, event.cohort, event.date, "date")
+        elif type(event) is BalancesCarried:
+            yield from self._transition(entry, event)
+        elif type(event) is AssetPurchased:
+            yield from self._purchase(entry, event)
+
+    def _covers(self, entry: Entry[Event], cohort: CohortOpened) -> Iterator[Breach]:
+        for name in cohort.covers:
+            if name not in self.cohorts:
+                yield Breach(entry, "covers", unknown("cohort", name, self.cohorts))
+            elif self.cohorts[name].covers:
+                yield Breach(entry, "covers", f"cohort {name} is itself reinsurance held")
+
+    def _curve(self, entry: Entry[Event], curve: str, by: dt.date, column: str) -> Iterator[Breach]:
+        if curve not in self.curves:
+            absent = unknown("curve", curve, self.curves)
+            yield Breach(entry, column, f"rates dated on or before {by} are needed, but {absent}")
+        elif (first := self.curves[curve]) > by:
+            cause = f"curve {curve} has no rates dated on or before {by}; its first are at {first}"
+            yield Breach(entry, column, cause)
+
+    def _cohort_curves(
+        self, entry: Entry[Event], cohort: str, by: dt.date, column: str
+    ) -> Iterator[Breach]:
+        opened = self.cohorts[cohort]
+        for curve in filter(None, (opened.curve, opened.fixed_curve)):
+            yield from self._curve(entry, curve, by, column)
+
+    def _views_of_layer(self, entry: Entry[Event], layer: LayerAdded) -> Iterator[Breach]:
+        if layer.layer:
+            first = next(e for e in self.layers[layer.cohort] if e.event.layer == layer.layer)
+            if first.event.date != layer.date:
+                dates = f"{first.event.date} in one view and {layer.date} in another"
+                yield Breach(entry, "date", f"layer {layer.layer} is dated {dates}", [first])
+
+    def _change(
+        self, entry: Entry[Event], change: AssumptionChanged | AssumptionScaled
+    ) -> Iterator[Breach]:
+        name, view = vars(change).get("layer"), vars(change).get("view")
+        layers = [e.event for e in self.layers[change.cohort]]
+        layers = [layer for layer in layers if not view or layer.view in ("", view)]
+        if name and name not in (names := {layer.layer for layer in layers}):
+            cause = f"in cohort {change.cohort} {unknown('layer', name, names - {''})}"
+            yield Breach(entry, "layer", cause)
+        elif not any(x.date <= change.date and (not name or x.layer == name) for x in layers):
+            what = f"layer {name}" if name else "layer"
+            cause = f"cohort {change.cohort} has no {what} dated on or before {change.date}"
+            yield Breach(entry, "date", f"{cause}, so there is nothing to change")
+
+    def _transition(self, entry: Entry[Event], carried: BalancesCarried) -> Iterator[Breach]:
+        first = self.layers[carried.cohort][:1]
+        if not first or first[0].event.date != carried.date:
+            found = f"is dated {first[0].event.date}" if first else "is missing"
+            cause = (
+                f"cohort {carried.cohort}'s transition on {carried.date} must have the date of "
+                f"its first layer, which {found}"
+            )
+            yield Breach(entry, "date", cause, first)
+        if locked := carried.locked_in_date:
+            yield from self._cohort_curves(entry, carried.cohort, locked, "locked_in_date")
+
+    def _purchase(self, entry: Entry[Event], bond: AssetPurchased) -> Iterator[Breach]:
+        yield from self._curve(entry, bond.curve, bond.date, "curve")
+        if bond.cohort and bond.currency not in (None, held := self.cohorts[bond.cohort].currency):
+            yield Breach(
+                entry, "currency", f"cohort {bond.cohort} is in {held}, not {bond.currency}"
+            )
+        if not (bond.currency or self.currency):
+            yield Breach(entry, "currency", NO_CURRENCY)
+
+    def _oversold(self) -> Iterator[Breach]:
+        held = {name: bond.face for name, bond in self.assets.items()}
+        earlier: dict[str, list[Entry[Event]]] = defaultdict(list)
+        for entry in self._by_date(AssetSold):
+            sale, bond = entry.event, self.assets.get(entry.event.asset)
+            if bond is None:
+                yield Breach(entry, "asset", unknown("asset", sale.asset, self.assets))
+            elif not bond.date <= sale.date < bond.maturity:
+                life = f"was bought on {bond.date} and matures on {bond.maturity}"
+                yield Breach(entry, "date", f"asset {sale.asset} {life}: not held on {sale.date}")
+            else:
+                left, slack = held[sale.asset], bond.face * _FACE_TOLERANCE
+                if left <= slack or (sale.face_sold or 0) > left + slack:
+                    cause = (
+                        f"the sale of asset {sale.asset} on {sale.date} is of more than the "
+                        f"{max(left, 0):,.2f} of face still held"
+                    )
+                    yield Breach(entry, "face_sold", cause, tuple(earlier[sale.asset]))
+                else:
+                    held[sale.asset] -= sale.face_sold or left
+                    earlier[sale.asset].append(entry)
+
+
+NO_CURRENCY = "the book has no cohort yet, and so no currency: give one in a currency column"

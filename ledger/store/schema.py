@@ -1,0 +1,114 @@
+"""The tables of the current format. Alembic creates them; a test holds the two together."""
+
+import threading
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Connection,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+FORMAT = "0001"
+"""The newest Alembic revision."""
+VERSION_TABLE = "aledger_format"
+
+_NUMBER = BigInteger().with_variant(Integer(), "sqlite")  # INTEGER makes a key SQLite's row id
+_TEXT = Text().with_variant(Text(collation="C"), "postgresql")  # sorts as SQLite does
+
+metadata = MetaData()
+
+
+def _table(name: str, key: str, /, optional: str = "", **columns: Any) -> Table:
+    return Table(
+        name,
+        metadata,
+        Column(key, _NUMBER, primary_key=True, autoincrement=False),
+        *(Column(column, kind, nullable=column == optional) for column, kind in columns.items()),
+    )
+
+
+batches = _table(
+    "batches",
+    "batch",
+    first_sequence=_NUMBER,
+    last_sequence=_NUMBER,
+    recorded=_TEXT,
+    who=_TEXT,
+    note=_TEXT,
+    late=_NUMBER,
+)
+sources = _table("sources", "source", batch=_NUMBER, name=_TEXT, sha256=_TEXT)
+events = _table(
+    "events",
+    "sequence",
+    source=_NUMBER,
+    source_row=_NUMBER,
+    kind=_TEXT,
+    version=_NUMBER,
+    date=_TEXT,
+    cohort=_TEXT,
+    subject=_TEXT,
+    body=_TEXT,
+    hash=LargeBinary,
+)
+vectors = _table("vectors", "sequence", data=LargeBinary)
+actuals = _table(
+    "actuals",
+    "sequence",
+    optional="investment_component_minor",
+    source=_NUMBER,
+    source_row=_NUMBER,
+    version=_NUMBER,
+    date=_TEXT,
+    cohort=_TEXT,
+    type=_TEXT,
+    currency=_TEXT,
+    amount_minor=_NUMBER,
+    incurred=_TEXT,
+    investment_component_minor=_NUMBER,
+    reference=_TEXT,
+    hash=LargeBinary,
+)
+runs = _table(
+    "runs",
+    "first_sequence",
+    last_sequence=_NUMBER,
+    cohort=_TEXT,
+    first_date=_TEXT,
+    last_date=_TEXT,
+    gross_minor=_NUMBER,
+)
+fingerprints = _table("fingerprints", "first_sequence", data=LargeBinary, checksum=LargeBinary)
+
+Index("events_by_kind", events.c.kind, events.c.version)
+Index("events_by_cohort", events.c.cohort)
+Index("runs_by_cohort", runs.c.cohort)
+
+_ALEMBIC_LOCK = threading.Lock()  # Alembic keeps its context in module globals
+
+
+def key_of(table: Table) -> str:
+    """The column that orders a table."""
+    return table.columns[0].name
+
+
+def migrate(connection: Connection) -> None:
+    """Bring the schema to `FORMAT`, inside the caller's transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    package = Path(__file__).resolve().parents[1]
+    in_wheel = package / "migrations"
+    scripts = in_wheel if (in_wheel / "env.py").exists() else package.parent / "migrations"
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(scripts).replace("%", "%%"))
+    with _ALEMBIC_LOCK:
+        command.upgrade(config, FORMAT)

@@ -1,0 +1,194 @@
+"""The book as it stood at one position of the log."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+import pandas as pd
+
+from ledger.errors import LedgerError
+from ledger.events import EVENT_TYPES, Actual, AssumptionScaled, Event, PeriodClosed, Reversal
+from ledger.facts import Facts, Recorded
+from ledger.store import cash, chain, codec
+from ledger.store.ranges import Ranges
+from ledger.store.session import Session
+
+COHORT_KINDS = (*codec.ESTIMATE_KINDS, AssumptionScaled.kind)
+COMMON_KINDS = tuple(
+    kind
+    for kind in EVENT_TYPES
+    if kind not in (*COHORT_KINDS, Actual.kind, Reversal.kind, PeriodClosed.kind)
+)
+_OUTLINE = "sequence, kind, version, date, cohort, body"
+
+
+class LatestDates(NamedTuple):
+    """The latest effective dates in force, or None. Reversals and closes do not count."""
+
+    actual: dt.date | None
+    event: dt.date | None
+
+
+def timestamp(moment: dt.datetime) -> str:
+    """UTC to the microsecond, in a form that sorts. A time with no zone is taken as UTC."""
+    if moment.tzinfo:
+        moment = moment.astimezone(dt.UTC).replace(tzinfo=None)
+    return f"{moment.isoformat(timespec='microseconds')}Z"
+
+
+def position_at(session: Session, known_at: int | dt.datetime | None) -> int:
+    """The last sequence number of the last whole batch known then."""
+    head = chain.head(session)
+    if known_at is None:
+        return head
+    latest = "SELECT max(last_sequence) FROM batches WHERE"
+    if isinstance(known_at, dt.datetime):
+        return session.value(f"{latest} recorded <= :at", at=timestamp(known_at)) or 0
+    if not 0 <= known_at <= head:
+        raise LedgerError(f"There is no event {known_at}; the book ends at {head}.")
+    return session.value(f"{latest} last_sequence <= :at", at=int(known_at)) or 0
+
+
+def frame(rows: Sequence[Sequence[object]], columns: dict[str, Any]) -> pd.DataFrame:
+    """A table that has its columns' types even when it has no rows."""
+    values = zip(*rows, strict=True) if rows else [()] * len(columns)
+    return pd.DataFrame(
+        {
+            name: pd.Series(list(column), dtype=dtype)
+            for (name, dtype), column in zip(columns.items(), values, strict=True)
+        }
+    )
+
+
+class Selection:
+    """Reads the events up to `position` that had not been reversed by then."""
+
+    def __init__(self, session: Session, position: int) -> None:
+        self.session = session
+        self.position = int(position)
+        if not 0 <= self.position <= (head := chain.head(session)):
+            raise LedgerError(f"There is no event {position}; the book ends at {head}.")
+
+    @cached_property
+    def reversals(self) -> list[Recorded[Reversal]]:
+        rows = self._rows(_OUTLINE, "kind = :kind", kind=Reversal.kind)
+        return [Recorded(row[0], cast(Reversal, _decode(*row, None))) for row in rows]
+
+    @cached_property
+    def in_force(self) -> Ranges:
+        undone = Ranges(span for reversal in self.reversals for span in reversal.event.ranges)
+        return Ranges([(1, self.position)]) - undone
+
+    def _rows(self, columns: str, where: str, **parameters: object) -> list[Any]:
+        # `+ 0` keeps the planner on the index that `where` names. Sorting here spares the
+        # database a copy of every vector.
+        sql = f"SELECT {columns} FROM events WHERE {where} AND sequence + 0 <= :position"
+        return sorted(self.session.rows(sql, position=self.position, **parameters))
+
+    def outlines(self, where: str, **parameters: object) -> list[Recorded[Event]]:
+        """Events in force, in log order. Estimates come without their rows and vectors."""
+        rows = self._rows(_OUTLINE, where, **parameters)
+        return [Recorded(row[0], _decode(*row, None)) for row in rows if row[0] in self.in_force]
+
+    def of_kinds(self, kinds: Sequence[str]) -> list[Recorded[Event]]:
+        return self.outlines(f"kind IN {self.session.each('kinds')}", kinds=kinds)
+
+    def whole(self, among: Ranges) -> list[Recorded[Event]]:
+        """Events other than actuals, in log order, with their vectors."""
+        data = "(SELECT data FROM vectors WHERE vectors.sequence = events.sequence)"
+        sql = f"SELECT {_OUTLINE}, {data} {self.session.spans('events')}"
+        rows = sorted(self.session.rows(sql, spans=among.spans))
+        return [
+            Recorded(sequence, codec.decode(kind, version, date, cohort, body, vectors or b""))
+            for sequence, kind, version, date, cohort, body, vectors in rows
+        ]
+
+    def require_known_kinds(self) -> None:
+        """An event that this version cannot read must not be passed over in silence."""
+        for kind, version in self.session.rows("SELECT DISTINCT kind, version FROM events"):
+            codec.require_known(kind, version)
+
+    def common(self) -> Facts:
+        self.require_known_kinds()
+        return Facts(self.of_kinds(COMMON_KINDS), self._sums([""], None))
+
+    def cohort_facts(
+        self, cohorts: Sequence[str], sequences: Collection[int] | None, after: dt.date | None
+    ) -> Facts:
+        rows = self._rows("sequence, kind", self.cohort_filter, cohorts=list(cohorts))
+        wanted = {sequence for sequence, kind in rows if kind in COHORT_KINDS}
+        if sequences is not None:
+            wanted.intersection_update(sequences)
+        among = Ranges.of(list(wanted)) & self.in_force
+        return Facts(self.whole(among), self._sums(cohorts, after))
+
+    @property
+    def cohort_filter(self) -> str:
+        return f"cohort IN {self.session.each('cohorts')}"
+
+    def _sums(self, cohorts: Sequence[str], after: dt.date | None) -> pd.DataFrame:
+        among = cash.of_cohorts(self.session, cohorts, after) & self.in_force
+        return cash.sums(self.session, among, after)
+
+    def estimate_index(self, cohorts: Sequence[str] | None) -> pd.DataFrame:
+        where = "1 = 1" if cohorts is None else self.cohort_filter
+        described: dict[tuple[str, str], tuple[object, ...]] = {}
+        rows = []
+        for sequence, kind, version, date, cohort, body in self._rows(
+            _OUTLINE, where, cohorts=list(() if cohorts is None else cohorts)
+        ):
+            if kind not in codec.ESTIMATE_KINDS or sequence not in self.in_force:
+                continue
+            if (kind, body) not in described:
+                fields = vars(codec.decode(kind, version, date, cohort, body, None))
+                labels = (fields.get(name, "") for name in ("layer", "view", "cause"))
+                described[kind, body] = (*labels, *codec.extent(kind, version, body))
+            rows.append((sequence, cohort, kind, date, *described[kind, body]))
+        return frame(
+            rows,
+            {"sequence": "int64", "cohort": str, "kind": str, "date": "datetime64[s]"}
+            | {"layer": str, "view": str, "cause": str, "vectors": object}
+            | {"rows": "int64", "last_day": "datetime64[s]"},
+        )
+
+    def closes(self) -> list[Recorded[PeriodClosed]]:
+        return cast(list[Recorded[PeriodClosed]], self.of_kinds([PeriodClosed.kind]))
+
+    def closed_through(self) -> dt.date | None:
+        """The date of the last close in force."""
+        rows = self._rows("sequence, date", "kind = :kind", kind=PeriodClosed.kind)
+        dates = [date for sequence, date in rows if sequence in self.in_force]
+        return dt.date.fromisoformat(max(dates)) if dates else None
+
+    def earliest_dates(self, among: Ranges) -> list[tuple[str, str, str]]:
+        """Kind, subject and earliest effective date of these events, reversals left out."""
+        rows = self.session.rows(
+            f"SELECT kind, subject, min(date) {self.session.spans('events')} "
+            "AND kind <> :reversal GROUP BY kind, subject",
+            spans=among.spans,
+            reversal=Reversal.kind,
+        )
+        extents = cash.extents(self.session, among).items()
+        return sorted(rows + [(Actual.kind, cohort, e.first_date) for cohort, e in extents])
+
+    def touched(self, after: int) -> pd.DataFrame:
+        undone = [span for r in self.reversals if r.sequence > after for span in r.event.ranges]
+        rows = self.earliest_dates(Ranges([(int(after) + 1, self.position), *undone]))
+        return frame(rows, {"kind": str, "subject": str, "date": "datetime64[s]"})
+
+    def latest_dates(self) -> LatestDates:
+        extents = cash.extents(self.session, self.in_force).values()
+        actual = max((extent.last_date for extent in extents), default="")
+        other = self.session.value(
+            f"SELECT max(date) {self.session.spans('events')} AND kind NOT IN (:reversal, :close)",
+            spans=self.in_force.spans,
+            reversal=Reversal.kind,
+            close=PeriodClosed.kind,
+        )
+        dates = (actual, max(actual, other or ""))
+        return LatestDates(*(dt.date.fromisoformat(date) if date else None for date in dates))
+
+
+def _decode(_: int, *stored: Any) -> Event:
+    return codec.decode(*stored)

@@ -1,0 +1,113 @@
+"""One connection, and the few things that SQLite and PostgreSQL spell differently."""
+
+import io
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from sqlalchemy import Connection, Table, text
+
+_ROWS_A_STATEMENT = 64  # with 13 columns, within the 999 parameters that any SQLite allows
+
+
+class Session:
+    """Runs SQL that both databases understand. Users' values are always bound parameters."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self.postgres = connection.dialect.name == "postgresql"
+
+    def rows(self, sql: str, **parameters: object) -> list[Any]:
+        """The result as plain tuples. A list or tuple is bound as JSON: see `each` and `spans`."""
+        bound = {
+            name: json.dumps(value) if isinstance(value, list | tuple) else value
+            for name, value in parameters.items()
+        }
+        with self.connection.execute(text(sql), bound) as result:
+            return list(result.cursor.fetchall())
+
+    def value(self, sql: str, **parameters: object) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.rows(sql, **parameters)
+        return rows[0][0] if rows else None
+
+    def each(self, parameter: str) -> str:
+        """A subquery over a list of texts, however long, in one parameter."""
+        if self.postgres:
+            return f"(SELECT json_array_elements_text(CAST(:{parameter} AS json)))"
+        return f"(SELECT value FROM json_each(:{parameter}))"
+
+    def spans(self, table: str, key: str = "sequence") -> str:
+        """`FROM ... WHERE ...` for the rows whose key is in one of the `:spans` (low, high)."""
+        if self.postgres:
+            ends = "CAST(value ->> 0 AS bigint) AS low, CAST(value ->> 1 AS bigint) AS high"
+            pairs = "json_array_elements(CAST(:spans AS json))"
+        else:
+            ends = "json_extract(value, '$[0]') AS low, json_extract(value, '$[1]') AS high"
+            pairs = "json_each(:spans)"
+        return (
+            f"FROM (SELECT {ends} FROM {pairs}) AS span CROSS JOIN {table} "
+            f"WHERE {key} BETWEEN span.low AND span.high"
+        )
+
+    def line(self, columns: Sequence[str]) -> str:
+        """An expression for the columns joined by tabs, as UTF-8 bytes. NULL is empty."""
+        form, values = "\t".join(["%s"] * len(columns)), ", ".join(columns)
+        if self.postgres:
+            return f"convert_to(format('{form}', {values}), 'UTF8')"
+        return f"CAST(printf('{form}', {values}) AS BLOB)"
+
+    def insert(self, table: Table, rows: Iterable[Sequence[object]]) -> None:
+        """Add rows whose values are in the order of the table's columns."""
+        cursor: Any = self.connection.connection.cursor()
+        if self.postgres:
+            with cursor.copy(f"COPY {table.name} FROM STDIN (FORMAT binary)") as copy:
+                kinds = {int: "int8", str: "text", bytes: "bytea"}
+                copy.set_types([kinds[column.type.python_type] for column in table.columns])
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(_insert_sql(table, 1), rows)
+
+    def insert_columns(self, table: Table, columns: pa.Table) -> None:
+        """Add many rows at once."""
+        columns = columns.select([column.name for column in table.columns])
+        cursor: Any = self.connection.connection.cursor()
+        if self.postgres:
+            with cursor.copy(f"COPY {table.name} FROM STDIN (FORMAT csv)") as copy:
+                copy.write(_as_csv(columns))
+            return
+        width = columns.num_columns
+        values: list[object] = [None] * (width * len(columns))
+        for place, column in enumerate(columns.columns):
+            values[place::width] = _as_objects(column)
+        step = width * _ROWS_A_STATEMENT
+        whole = len(values) - len(values) % step
+        groups = (values[first : first + step] for first in range(0, whole, step))
+        cursor.executemany(_insert_sql(table, _ROWS_A_STATEMENT), groups)
+        self.insert(table, (values[at : at + width] for at in range(whole, len(values), width)))
+
+
+def _insert_sql(table: Table, rows: int) -> str:
+    row = f"({', '.join('?' * len(table.columns))})"
+    return f"INSERT INTO {table.name} VALUES {', '.join([row] * rows)}"
+
+
+def _as_objects(column: pa.ChunkedArray) -> list[object]:
+    if column.null_count == len(column):
+        return [None] * len(column)
+    values: list[object] = column.to_pylist() if column.null_count else column.to_numpy().tolist()
+    return values
+
+
+def _as_csv(columns: pa.Table) -> memoryview:
+    from pyarrow import csv
+
+    digits = [digest.hex() for digest in columns["hash"].to_numpy()]
+    escaped = pc.binary_join_element_wise("\\x", pa.array(digits, pa.string()), "")
+    columns = columns.set_column(columns.column_names.index("hash"), "hash", escaped)
+    buffer = io.BytesIO()
+    csv.write_csv(columns, buffer, csv.WriteOptions(include_header=False))
+    return buffer.getbuffer()

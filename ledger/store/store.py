@@ -1,0 +1,289 @@
+"""The store's one public class."""
+
+import datetime as dt
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from ledger.errors import LedgerError
+from ledger.events import PeriodClosed
+from ledger.facts import Facts, Recorded
+from ledger.store import chain, pack, verification
+from ledger.store.database import CreatedMeanwhile, Database
+from ledger.store.location import locate
+from ledger.store.log import Filter, Log, LogEntry
+from ledger.store.offered_actuals import Overlap
+from ledger.store.proposal import Choices, Proposal, in_closed_period
+from ledger.store.receipt import Receipt
+from ledger.store.reversal import plan_reversal
+from ledger.store.selection import LatestDates, Selection, position_at
+from ledger.store.session import Session
+from ledger.store.spool import Spool
+from ledger.store.writer import Author, plain_text, write_event, write_proposal
+from ledger.submission import Source
+
+Progress = Callable[[int], None]
+"""Called now and then with the number of events done so far."""
+
+
+class Store:
+    """An append-only book of events. Reads name a position, so that they agree with each other
+    whatever is appended meanwhile. One store may be shared by threads, but not by processes."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    @classmethod
+    def open(cls, db: str | Path, *, create: bool = False) -> Self:
+        """Open a SQLite file or a database URL.
+
+        With `create`, a book that does not exist reads as empty, and its first batch creates it.
+        """
+        database = Database(locate(db))
+        try:
+            if not database.exists() and not create:
+                raise LedgerError(f"There is no book at {database.location.name}.")
+        except LedgerError:
+            database.close()
+            raise
+        return cls(database)
+
+    @property
+    def name(self) -> str:
+        """Where the book is, safe to print."""
+        return self._database.location.name
+
+    @property
+    def location(self) -> str:
+        """What another process needs to open the book. It may hold a password."""
+        return self._database.location.address
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Store({self.name!r})"
+
+    @contextmanager
+    def _at(self, position: int | None) -> Iterator[Selection]:
+        with self._database.reading() as session:
+            yield _at_head(session) if position is None else Selection(session, position)
+
+    def append(
+        self,
+        sources: Sequence[Source],
+        *,
+        who: str | None = None,
+        note: str = "",
+        late: bool = False,
+        overlap: Overlap = "refuse",
+        round_cash: bool = False,
+        dry_run: bool = False,
+        progress: Progress | None = None,
+    ) -> Receipt:
+        """Store what is new in `sources` as one batch, or raise InputError and store nothing."""
+        author = Author(who, note)
+        choices = Choices(late, overlap, round_cash, _counting(progress))
+        with closing(Spool()) as spool, closing(Spool()) as second_spool:
+            checked = None
+            if dry_run or not self._database.exists():
+                with self._at(None) as book:
+                    checked = Proposal(book, sources, choices, spool)
+                if dry_run or not checked.count:
+                    return checked.receipt(dry_run=dry_run)
+
+            def write() -> Receipt:
+                with self._database.writing() as session:
+                    book = _at_head(session)
+                    proposal = checked
+                    if proposal is None or proposal.position != book.position:
+                        proposal = Proposal(book, sources, choices, second_spool)
+                    return write_proposal(session, proposal, author, choices.progress)
+
+            try:
+                return write()
+            except CreatedMeanwhile:
+                return write()
+
+    def reverse(
+        self,
+        *,
+        sequence: int | None = None,
+        batch: int | None = None,
+        reason: str,
+        who: str | None = None,
+        late: bool = False,
+    ) -> Receipt:
+        """Undo one event or one batch. Reversing the latest close reopens its period."""
+        if not plain_text("reason", reason).strip():
+            raise LedgerError("A reversal needs a reason.")
+        author = Author(who, reason)
+        with self._database.writing() as session:
+            book = _at_head(session)
+            reversal = plan_reversal(book, sequence, batch, reason)
+            closed = book.closed_through()
+            is_late = closed is not None and reversal.date <= closed
+            if closed and is_late and not late:
+                raise LedgerError(f"The reversal's date {in_closed_period(reversal.date, closed)}.")
+            return write_event(session, reversal, author, is_late)
+
+    def seal(self, event: PeriodClosed, *, who: str | None = None, note: str = "") -> Receipt:
+        """Close a period, provided that the book is still the one that was reported from."""
+        author = Author(who, note)
+        with self._database.writing() as session:
+            book = _at_head(session)
+            book.require_known_kinds()
+            head = book.position, chain.hash_at(session, book.position).hex()
+            if (event.head_sequence, event.head_hash) != head:
+                raise LedgerError(
+                    f"The book has changed since the close was prepared at event "
+                    f"{event.head_sequence}; it now ends at {book.position}. Close again."
+                )
+            if (closed := book.closed_through()) and event.date <= closed:
+                raise LedgerError(f"The book is already closed through {closed}.")
+            return write_event(session, event, author)
+
+    def position(self, known_at: int | dt.datetime | None = None) -> int:
+        """The last sequence number of the last whole batch known at a sequence number or a time
+        (UTC unless it has a zone); by default the head. It is 0 before the first batch."""
+        with self._database.reading() as session:
+            return position_at(session, known_at)
+
+    def hash_at(self, position: int) -> str:
+        with self._at(position) as book:
+            return chain.hash_at(book.session, book.position).hex()
+
+    def common(self, position: int) -> Facts:
+        """What all cohorts share: every event in force but estimates, scalings, actuals,
+        reversals and closes; and the sums of the actuals that have no cohort."""
+        with self._at(position) as book:
+            return book.common()
+
+    def cohort_facts(
+        self,
+        position: int,
+        cohorts: Sequence[str],
+        *,
+        sequences: Collection[int] | None = None,
+        actuals_after: dt.date | None = None,
+    ) -> Facts:
+        """These cohorts' estimates and scalings (only `sequences`, if given), and the sums of
+        their actuals (only those dated after `actuals_after`, if given)."""
+        with self._at(position) as book:
+            return book.cohort_facts(cohorts, sequences, actuals_after)
+
+    def estimate_index(self, position: int, cohorts: Sequence[str] | None = None) -> pd.DataFrame:
+        """The estimates in force, without reading their vectors: sequence, cohort, kind, date,
+        layer, view, cause, vectors (a tuple of names), rows and last_day."""
+        with self._at(position) as book:
+            return book.estimate_index(cohorts)
+
+    def touched(self, after: int, position: int) -> pd.DataFrame:
+        """What the events after one position and up to another add or undo: kind, subject and
+        earliest effective date."""
+        with self._at(position) as book:
+            return book.touched(after)
+
+    def latest_dates(self, position: int) -> LatestDates:
+        with self._at(position) as book:
+            return book.latest_dates()
+
+    def closes(self, position: int) -> list[Recorded[PeriodClosed]]:
+        """The closes in force, earliest first."""
+        with self._at(position) as book:
+            return book.closes()
+
+    def log(
+        self,
+        position: int,
+        *,
+        limit: int | None = None,
+        offset: int = 0,
+        newest_first: bool = False,
+        **filters: Any,
+    ) -> pd.DataFrame:
+        """Events with their provenance, reversed ones included. The filters are `cohort`, `kind`,
+        `batch`, `start`, `end`, `type`, `text` and `sequences`."""
+        with self._at(position) as book:
+            return Log(book).table(Filter(**filters), limit, offset, newest_first)
+
+    def count(self, position: int, **filters: Any) -> int:
+        """How many events `log` finds with the same filters."""
+        with self._at(position) as book:
+            return Log(book).count(Filter(**filters))
+
+    def event(self, sequence: int, position: int | None = None) -> LogEntry:
+        with self._at(position) as book:
+            return Log(book).entry(sequence)
+
+    def batches(self, position: int) -> pd.DataFrame:
+        with self._at(position) as book:
+            return Log(book).batches()
+
+    def verify(
+        self, *, head: str | None = None, progress: Progress | None = None
+    ) -> verification.Verification:
+        """Check every stored value and the triggers. `head` is a hash that was kept elsewhere:
+        some event must have it."""
+        if not self._database.exists():
+            raise LedgerError(f"There is no book at {self.name}.")
+        with self._database.reading() as session:
+            return verification.verify(session, head, _counting(progress))
+
+    def export(self, folder: str | Path, position: int | None = None) -> None:
+        """Write the log as an audit pack. See `add_to_manifest` for files put beside it."""
+        position = self.position(position)
+        if faults := [fault for fault in self.verify().faults if fault.sequence is not None]:
+            raise LedgerError(f"{self.name} does not verify: {faults[0]}. Nothing was exported.")
+        with self._database.reading() as session:
+            pack.write_pack(session, position, Path(folder))
+
+    @classmethod
+    def restore(cls, folder: str | Path, db: str | Path) -> Self:
+        """Rebuild a pack's book, with the same hashes, where there is none; and open it."""
+        manifest = pack.checked_manifest(Path(folder))
+        with cls.open(db, create=True) as store, store._database.writing() as session:
+            pack.load_pack(session, Path(folder), manifest)
+        return cls.open(db)
+
+
+def overlay(
+    store: Store,
+    position: int,
+    sources: Sequence[Source],
+    *,
+    overlap: Overlap = "refuse",
+    round_cash: bool = False,
+) -> Facts:
+    """What `sources` would add to the book at `position`, checked as in an append but not stored.
+
+    The events are numbered on from `position`. Closed periods are no bar to a what-if.
+    """
+    with closing(Spool()) as spool, store._at(position) as book:
+        return Proposal(book, sources, Choices(True, overlap, round_cash), spool).facts()
+
+
+def _at_head(session: Session) -> Selection:
+    return Selection(session, chain.head(session))
+
+
+def _counting(progress: Progress | None) -> Progress:
+    """Turns reports of further events into reports of the total so far."""
+    total = 0
+
+    def add(count: int) -> None:
+        nonlocal total
+        total += count
+        if progress:
+            progress(total)
+
+    return add

@@ -1,0 +1,203 @@
+"""Checking that a book is as it was written."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ledger.errors import MOST_FAULTS, LedgerError
+from ledger.store import chain, guards, index_checks
+from ledger.store.chain import Batch, SourceRow
+from ledger.store.index_checks import BookFault
+from ledger.store.ranges import Ranges, pages
+from ledger.store.session import Session
+
+__all__ = ["BookFault", "Verification", "verify"]
+
+_ACTUALS_AT_ONCE = 16_384
+_EVENTS_AT_ONCE = 64
+_ALTERED = "does not match its hash: it, or the hash before it, has been altered"
+_ENDS = {
+    "events": "sequence",
+    "vectors": "sequence",
+    "actuals": "sequence",
+    "runs": "first_sequence",
+    "fingerprints": "first_sequence",
+}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`faults` are in log order, so the first names the first bad event."""
+
+    events: int
+    batches: int
+    head_hash: str
+    faults: tuple[BookFault, ...]
+    head_found_at: int | None = None
+    """The event that has the hash given as `head`."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+
+def verify(session: Session, head: str | None, progress: Callable[[int], None]) -> Verification:
+    if head is not None and not re.fullmatch("[0-9a-fA-F]{64}", head := head.strip()):
+        raise LedgerError("A head hash is 64 hexadecimal digits.")
+    batch_count, faults = _bounds(session)
+    walk = _Walk(session, progress)
+    faults += islice(walk.faults(batch_count), MOST_FAULTS)
+    if not faults:  # indexes are judged by the events, so only sound events can judge them
+        found = index_checks.faults(session, walk.sequence, Ranges(walk.actuals))
+        faults += islice(found, MOST_FAULTS)
+    faults.sort(key=lambda fault: (fault.sequence is None, fault.sequence))
+    faults += [
+        BookFault(None, f"the triggers that protect table {table} are missing or altered")
+        for table in guards.unguarded_tables(session)
+    ]
+    found_at = None if head is None else _find(session, bytes.fromhex(head), walk)
+    if head is not None and found_at is None:
+        cause = f"no event has the hash {head}: the log has been cut or rewritten, or is another's"
+        faults.append(BookFault(None, cause))
+    return Verification(walk.sequence, batch_count, walk.hash.hex(), tuple(faults), found_at)
+
+
+def _find(session: Session, digest: bytes, walk: "_Walk") -> int | None:
+    if digest in (walk.hash, chain.GENESIS):
+        return walk.sequence if digest == walk.hash else 0
+    found: int | None = session.value(
+        "SELECT sequence FROM events WHERE hash = :digest "
+        "UNION ALL SELECT sequence FROM actuals WHERE hash = :digest",
+        digest=digest,
+    )
+    return found
+
+
+def _bounds(session: Session) -> tuple[int, list[BookFault]]:
+    """The number of batches, and rows outside them all. One statement sees one state of a book
+    that is being written."""
+    head = "(SELECT coalesce(max(last_sequence), 0) FROM batches)"
+    strays = [
+        f"coalesce((SELECT min({key}) FROM {table} WHERE {key} < 1), "
+        f"(SELECT min({key}) FROM {table} WHERE {key} > {head}))"
+        for table, key in _ENDS.items()
+    ]
+    orphans = "(SELECT count(*) FROM sources WHERE batch NOT IN (SELECT batch FROM batches))"
+    count, orphaned, *found = session.rows(
+        f"SELECT (SELECT count(*) FROM batches), {orphans}, {', '.join(strays)}"
+    )[0]
+    faults = [
+        BookFault(sequence, f"is in table {table} but in no batch")
+        for table, sequence in zip(_ENDS, found, strict=True)
+        if sequence is not None
+    ]
+    if orphaned:
+        faults.append(BookFault(None, "table sources has a row that belongs to no batch"))
+    return count, faults
+
+
+class _Walk:
+    """Follows the chain. After a fault it goes on from the stored hash, to find the next."""
+
+    def __init__(self, session: Session, progress: Callable[[int], None]) -> None:
+        self._session, self._progress = session, progress
+        self.sequence, self.hash = 0, chain.GENESIS
+        self.actuals: list[tuple[int, int]] = []
+        self._batch = Batch(0, 0, 0, "", "", "", 0)
+
+    def faults(self, batch_count: int) -> Iterator[BookFault]:
+        sources = defaultdict(list)
+        for row in self._session.rows("SELECT * FROM sources ORDER BY source"):
+            sources[row[1]].append(SourceRow(*row))
+        rows = self._session.rows("SELECT * FROM batches ORDER BY batch LIMIT :n", n=batch_count)
+        for number, batch in enumerate(map(Batch._make, rows), 1):
+            try:
+                follows = (batch.batch, batch.first_sequence) == (number, self.sequence + 1)
+                sound = follows and batch.first_sequence <= batch.last_sequence
+                self.hash = chain.open_batch(self.hash, batch, sources[number])
+            except (TypeError, ValueError):
+                sound = False
+            if not sound or not isinstance(batch.last_sequence, int):
+                cause = f"begins batch {number}, whose record is missing or altered"
+                yield BookFault(self.sequence + 1, cause)
+                return
+            self._batch = batch
+            yield from self._follow_batch(batch)
+
+    def _follow_batch(self, batch: Batch) -> Iterator[BookFault]:
+        """A batch holds its other events first, and then its actuals."""
+        sql = "SELECT max(sequence) FROM {} WHERE sequence BETWEEN :low AND :high"
+        ends = {"low": batch.first_sequence, "high": batch.last_sequence}
+        split = self._session.value(sql.format("events"), **ends) or self.sequence
+        last = self._session.value(sql.format("actuals"), **ends) or split
+        for table, low, high in (
+            ("actuals", batch.first_sequence, split),
+            ("vectors", split + 1, batch.last_sequence),
+        ):
+            if stray := self._session.value(sql.format(table), low=low, high=high):
+                yield BookFault(stray, f"has a row in table {table} that is not its own")
+        yield from self._follow("events", batch.first_sequence, split, _EVENTS_AT_ONCE)
+        self.actuals.append((split + 1, last))
+        yield from self._follow("actuals", split + 1, last, _ACTUALS_AT_ONCE)
+        if self.sequence < batch.last_sequence:
+            yield BookFault(self.sequence + 1, "is missing")
+            self.sequence = batch.last_sequence
+
+    def _follow(self, table: str, first: int, last: int, size: int) -> Iterator[BookFault]:
+        where = f"FROM {table} WHERE sequence BETWEEN :low AND :high ORDER BY sequence"
+        columns = f"{_checked_line(self._session, table)}, hash"
+        data = "(SELECT data FROM vectors WHERE vectors.sequence = events.sequence)"
+        for low, high in pages(first, last, size):
+            if table == "actuals" and self._intact(f"SELECT {columns} {where}", low, high):
+                self.sequence = high
+            else:
+                sql = f"SELECT sequence, {columns}, {data if table == 'events' else 'NULL'} {where}"
+                rows = self._session.rows(sql, low=low, high=high)
+                if not rows:
+                    yield BookFault(low, "is missing")
+                    self.sequence = high
+                for row in rows:
+                    yield from self._step(*row)
+            self._progress(high - low + 1)
+
+    def _intact(self, sql: str, low: int, high: int) -> bool:
+        """The quick way through a page of actuals in which nothing is wrong."""
+        rows = self._session.rows(sql, low=low, high=high)
+        if self.sequence != low - 1 or len(rows) != high - low + 1:
+            return False
+        if not chain.holds(self.hash, rows):
+            return False
+        self.hash = rows[-1][1]
+        return True
+
+    def _step(self, sequence: int, line: bytes, digest: Any, data: Any) -> Iterator[BookFault]:
+        typed = isinstance(digest, bytes) and (data is None or (isinstance(data, bytes) and data))
+        if sequence != self.sequence + 1:
+            yield BookFault(self.sequence + 1, "is missing")
+        elif not typed or chain.link(self.hash, line, data or b"") != digest:
+            cause = _ALTERED
+            if sequence == self._batch.first_sequence:
+                cause += f", or the record of batch {self._batch.batch} has"
+            yield BookFault(sequence, cause)
+        self.sequence, self.hash = sequence, digest if isinstance(digest, bytes) else b""
+
+
+def _checked_line(session: Session, table: str) -> str:
+    """The hashed line, or nothing if a value has a type that prints alike but compares otherwise."""
+    columns = chain.EVENT_LINE if table == "events" else chain.ACTUAL_LINE
+    optional = "investment_component_minor"
+    required = ", ".join(name for name in columns if name != optional)
+    if session.postgres:
+        typed = f"num_nulls({required}) = 0"
+    else:  # max() is NULL if any value is, and else a blob if any is; printf stops at a NUL
+        typed = f"typeof(max({required})) = 'text'"
+        texts = ("kind", "date", "cohort", "subject", "body")
+        if table == "actuals":
+            typed += f" AND typeof({optional}) IN ('null', 'integer')"
+            texts = ("date", "cohort", "type", "currency", "incurred", "reference")[:]
+        typed += f" AND NOT instr({' || '.join(texts)}, char(0))"
+    empty = "CAST('' AS bytea)" if session.postgres else "x''"
+    return f"CASE WHEN {typed} THEN {session.line(columns)} ELSE {empty} END"
