@@ -6,8 +6,9 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-DateOrder = Literal["day-first", "month-first"]
+DateOrder = Literal["day-first", "month-first", "excel-serial"]
 DecimalMark = Literal["point", "comma"]
+Sign = Literal["positive", "negative"]
 Step = Literal["month", "quarter", "year"]
 RateType = Literal["spot", "forward", "par"]
 Compounding = Literal["annual", "semi-annual", "continuous"]
@@ -19,7 +20,7 @@ class ReadOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     mapping: Path | None = Field(default=None, description="A TOML file describing your layout.")
-    dates: DateOrder | None = Field(default=None, description="How to read 01/02/2024.")
+    dates: DateOrder | None = Field(default=None, description="How to read 01/02/2024 or 45657.")
     decimal: DecimalMark | None = Field(default=None, description="The decimal mark in numbers.")
     encoding: str | None = Field(default=None, description="A text file's encoding, as cp1250.")
     sheet: str | None = Field(default=None, description="Read only this sheet of a workbook.")
@@ -34,14 +35,20 @@ class ReadOptions(BaseModel):
     view: str | None = Field(default=None, description="The view, for estimates without one.")
     curve: str | None = Field(default=None, description="The curve, for a file without one.")
 
-    start: dt.date | None = Field(default=None, description="The first day of the first period.")
+    start: dt.date | None = Field(default=None, description="The first day of numbered periods.")
     step: Step | None = Field(default=None, description="The length of each period.")
     first_period: int | None = Field(
-        default=None, description="The number of the period that begins on --start: 0 or 1."
+        default=None, ge=0, le=9999, description="The number of the period that begins on --start."
     )
-    outflows: Literal["positive", "negative"] | None = Field(
-        default=None, description="The sign that claims, expenses and other outflows have."
+    outflows: Sign | None = Field(default=None, description="The sign of claims and expenses paid.")
+    inflows: Sign | None = Field(default=None, description="The sign of premiums received.")
+    unit: int | None = Field(
+        default=None, description="What an amount of 1 stands for: 1, 1000 or 1000000."
     )
+    empty_columns: Literal["zero", "keep"] | None = Field(
+        default=None, description="What a column means that is empty in every row of a change."
+    )
+
     vector: tuple[str, ...] = Field(
         default=(), description="A column to keep as a driver vector of your own."
     )
@@ -49,6 +56,9 @@ class ReadOptions(BaseModel):
         default=(), description="THEIRS=OURS: read a column, or a type, under another name."
     )
     ignore: tuple[str, ...] = Field(default=(), description="A column, or a type, to leave out.")
+    value: tuple[str, ...] = Field(
+        default=(), description="COLUMN=VALUE: fill any column that a file lacks."
+    )
 
     rate_unit: Literal["decimal", "percent"] | None = Field(
         default=None, description="Whether 4.5% is written 0.045 or 4.5."
@@ -56,6 +66,3 @@ class ReadOptions(BaseModel):
     rate_type: RateType | None = Field(default=None, description="What a curve's rates are.")
     compounding: Compounding | None = Field(default=None, description="How rates compound.")
     country: str | None = Field(default=None, description="The column of EIOPA's workbook to read.")
-    month_rows: Literal["first-day", "last-day", "day-before"] | None = Field(
-        default=None, description="The date of a curve that is labelled only by its month."
-    )

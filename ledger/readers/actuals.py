@@ -1,0 +1,147 @@
+"""Actual cash, streamed in Arrow batches."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ledger.events import LARGEST_AMOUNT
+from ledger.readers.grid import Floats, Integers, Mask, UnreadableError, mask, printable
+from ledger.readers.numbers import exact_decimals
+from ledger.readers.rows import Rows, read_rows
+from ledger.readers.signs import INFLOWS, OUTFLOWS, flipped
+from ledger.readers.spelling import Spelling
+from ledger.readers.table import Table
+from ledger.submission import ACTUAL_ROWS
+from ledger.vocabulary import ACTUAL_TYPES, COMPANY_CASH
+
+_MONEY = ACTUAL_ROWS.field("amount").type
+_TYPES = pa.array(ACTUAL_TYPES)
+
+
+def read_actuals(table: Table) -> None:
+    """Gives the source its stream. The rows are read only when that is."""
+    spelling = Spelling(table)
+    if re.fullmatch("[A-Z]{3}", unit := table.header.unit("amount")):
+        table.values.setdefault("currency", unit)
+    _note_options(table)
+
+    def stream() -> Iterator[pa.RecordBatch]:
+        signs = np.zeros((len(ACTUAL_TYPES), 2), np.int64)
+        try:
+            for rows in read_rows(table, spelling):
+                if len(batch := _batch(without_ignored_types(rows), signs)):
+                    yield batch
+        except UnreadableError as error:
+            table.fault(error.row, error.column, error.cause)
+        except OSError as error:
+            table.fault(None, None, f"cannot be read: {error.strerror}")
+        _check_signs(table, signs)
+
+    table.source.actuals = stream
+
+
+def _note_options(table: Table) -> None:
+    for side in (OUTFLOWS, INFLOWS):
+        if side.sign(table.options) == "negative":
+            table.note(f"{side.flag} are signed negative")
+    if table.options.unit not in (None, 1):
+        table.note(f"amounts are multiplied by {table.options.unit:,}")
+
+
+def without_ignored_types(rows: Rows) -> Rows:
+    """Leaves out, and says so, the rows whose type `--ignore` names."""
+    if not rows.table.mapping.ignored:
+        return rows
+    cells = rows.cells("type")
+    ignored = [text for text in cells.unique().to_pylist() if rows.table.mapping.ignores(text)]
+    for text in ignored:
+        rows.table.warn(f"left out the rows of type {printable(text)}, as asked")
+    return rows.keep(~mask(pc.is_in(cells, pa.array(ignored, pa.string()))))
+
+
+def currency_code(text: str) -> str:
+    """Raises `ValueError` with the cause."""
+    if not re.fullmatch("[A-Za-z]{3}", text):
+        raise ValueError("is not a three-letter currency code such as USD")
+    return text.upper()
+
+
+def _batch(rows: Rows, signs: Integers) -> pa.RecordBatch:
+    """The sound rows. Adds to `signs` how many of each type are positive and negative."""
+    rows.require("date", "type", "amount")
+    codes, names = rows.choices("type", ACTUAL_TYPES)
+    types = np.array([ACTUAL_TYPES.index(name) if name else -1 for name in names], np.int64)[codes]
+    cohort = rows.text("cohort")
+    needs_cohort = (types >= 0) & ~_among(types, COMPANY_CASH) & mask(pc.equal(cohort, ""))
+    rows.refuse(needs_cohort, "cohort", "is empty, but this type of amount belongs to a cohort")
+    flip = _among(types, flipped(rows.table.options))
+    amount, values = _money(rows, "amount", flip)
+    codes, currencies = rows.parsed("currency", currency_code)
+    columns = {
+        "row": pa.array(rows.row_numbers),
+        "date": pa.array(rows.dates("date"), pa.date32()),
+        "cohort": cohort,
+        "type": _TYPES.take(np.maximum(types, 0)),
+        "amount": amount,
+        "currency": pa.array([code or "" for code in currencies], pa.string()).take(codes),
+        "reference": rows.text("reference"),
+        "incurred": pa.array(rows.dates("incurred"), pa.date32()),
+        "investment_component": _investment_component(rows, types, values, flip),
+    }
+    for column, counted in enumerate((values > 0, values < 0)):
+        signs[:, column] += np.bincount(types[counted & rows.sound], minlength=len(signs))
+    arrays = [columns[name] for name in ACTUAL_ROWS.names]
+    if not rows.sound.all():
+        arrays = [array.filter(rows.sound) for array in arrays]
+    return pa.RecordBatch.from_arrays(arrays, schema=ACTUAL_ROWS)
+
+
+def _among(types: Integers, names: tuple[str, ...]) -> Mask:
+    return np.array([*(name in names for name in ACTUAL_TYPES), False])[types]
+
+
+def _money(rows: Rows, name: str, flip: Mask) -> tuple[pa.Array, Floats]:
+    numbers, unit = rows.numbers(name), rows.table.options.unit or 1
+    too_large = np.abs(numbers.values) >= LARGEST_AMOUNT / unit
+    rows.refuse(too_large, name, f"times {unit:,} is not below the limit of {LARGEST_AMOUNT:,.0f}")
+    exact = exact_decimals(numbers, ~np.isnan(numbers.values) & ~too_large, _MONEY)
+    if unit != 1:
+        exact = pc.multiply(exact, pa.scalar(Decimal(unit))).cast(_MONEY)
+    if flip.any():
+        exact = pc.if_else(flip, pc.negate(exact), exact)
+    return exact, np.where(flip, -numbers.values, numbers.values)
+
+
+def _investment_component(rows: Rows, types: Integers, amounts: Floats, flip: Mask) -> pa.Array:
+    name = "investment_component"
+    if not rows.has(name):
+        return pa.nulls(len(rows), _MONEY)
+    exact, part = _money(rows, name, flip)
+    is_claim = _among(types, ("claim",))
+    rows.refuse(
+        (types >= 0) & ~is_claim & (np.abs(part) > 0), name, "is given, but not for a claim"
+    )
+    slack = 1e-15 * np.abs(amounts)
+    outside = (part < np.minimum(amounts, 0) - slack) | (part > np.maximum(amounts, 0) + slack)
+    rows.refuse(is_claim & outside, name, "is not between zero and the claim's amount")
+    return pc.if_else(is_claim, exact, None)
+
+
+def _check_signs(table: Table, signs: Integers) -> None:
+    """Refunds are the exception. Where they are the rule, the file may be signed another way."""
+    column = table.header.label("amount")
+    for side in (OUTFLOWS, INFLOWS):
+        ours = np.isin(ACTUAL_TYPES, side.names)
+        positive, negative = signs[ours].sum(axis=0)
+        sign = side.sign(table.options)
+        if sign == "negative" and negative and not positive:
+            table.fault(None, column, side.contradiction())
+        elif sign is None and negative > positive and signs.sum() > 1:
+            table.fault(None, column, f"most {side.flag} are negative; {side.question()}")
+        elif sign != "positive":
+            for at in np.flatnonzero(ours & (signs[:, 1] > signs[:, 0])):
+                table.warn(f"most amounts of type {ACTUAL_TYPES[at]} are read as refunds")

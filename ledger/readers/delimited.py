@@ -1,0 +1,120 @@
+"""CSV and its relatives, cut into whole records and parsed by Arrow a block at a time."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from ledger.readers import limits
+from ledger.readers.encoding import WINDOWS, text_chunks
+from ledger.readers.files import File
+from ledger.readers.grid import Block, Grid, Line, UnreadableError, block_of, block_rows, quoted
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_SEP_LINE = re.compile(r'"?sep=([\t!#-/:-@^|~])"?[,;\t ]*\n', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 200_000
+
+
+def delimited_grid(file: File, encoding: str, start: str, is_name: Callable[[str], bool]) -> Grid:
+    """`start` is the file's first text; `is_name` says whether a cell names a known column."""
+    declared = _SEP_LINE.match(start)
+    separator = declared[1] if declared else _likeliest_separator(start, is_name)
+    head = list(islice(_lines(start, separator, 1), limits.HEADER_ROW + 1))
+    guess = f"not UTF-8, so read as {WINDOWS}; if accents look wrong, give --encoding"
+    return Grid(
+        head=head[1:] if declared else head,
+        blocks=partial(_blocks, file, encoding, separator),
+        description=f"{encoding} text separated by {_SEPARATORS.get(separator, quoted(separator))}",
+        typed=False,
+        comma_separated=separator == ",",
+        warnings=[guess] if encoding == WINDOWS else [],
+    )
+
+
+def _likeliest_separator(start: str, is_name: Callable[[str], bool]) -> str:
+    """The one that makes most column names appear in one row, or failing that the commonest."""
+    sample = start[:_SAMPLE_CHARACTERS].split("\n")[: limits.HEADER_ROW]
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = (line.split(separator, 100) for line in sample if separator in line)
+        names = max((sum(map(is_name, cells)) for cells in rows), default=0)
+        return names, sum(separator in line for line in sample)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _lines(text: str, separator: str, first_row: int) -> Iterator[Line]:
+    row = first_row
+    try:
+        for cells in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True):
+            yield row, cells
+            row += 1
+    except csv.Error:
+        raise UnreadableError("a cell is far too long, or a quote is never closed", row) from None
+
+
+def _blocks(
+    file: File, encoding: str, separator: str, header_row: int, width: int
+) -> Iterator[Block]:
+    record, row, rest = _record_pattern(separator), 1, ""
+    records = re.compile(f"(?:{record.pattern})*+")
+    for chunk in text_chunks(file, encoding):
+        text = rest + chunk
+        while row <= header_row and (skipped := record.match(text)):
+            text, row = text[skipped.end() :], row + 1
+        whole = records.match(text) if '"' in text else None
+        cut = whole.end() if whole else text.rfind("\n") + 1
+        text, rest = text[:cut], text[cut:]
+        if text:
+            block, count = _parse(text, separator, row, width)
+            yield block
+            row += count
+        if len(rest) > limits.ROW_CHARACTERS:
+            break
+    if '"' in rest:
+        raise UnreadableError("a quoted cell does not end with its closing quote", row)
+    if rest:
+        cause = f"the row is longer than the limit of {limits.ROW_CHARACTERS:,} characters"
+        raise UnreadableError(cause, row)
+
+
+def _record_pattern(separator: str) -> re.Pattern[str]:
+    """One record. A quote opens a cell only at the cell's start, and must close at its end."""
+    edge = re.escape(separator) + r"\n"
+    in_quotes = rf'"[^"]*+(?:""[^"]*+)*+" *+(?=[{edge}])'
+    return re.compile(rf'(?:[^"\n]++|(?<![^{edge} ]){in_quotes}|(?<=[^{edge}])")*+\n')
+
+
+def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]:
+    """A block and how many rows it took. Arrow parses all but blank, ragged or padded rows."""
+    block_rows(width)
+    if not (text[0] == "\n" or "\n\n" in text or f'{separator} "' in text or '\n "' in text):
+        with suppress(pa.ArrowInvalid):
+            columns = _arrow_columns(text, separator, width)
+            return Block(np.arange(row, row + len(columns[0])), columns), len(columns[0])
+    last = [row - 1]
+
+    def counted(lines: Iterable[Line]) -> Iterator[Line]:
+        for line in lines:
+            last[0] = line[0]
+            yield line
+
+    return block_of(counted(_lines(text, separator, row)), width), last[0] - row + 1
+
+
+def _arrow_columns(text: str, separator: str, width: int) -> list[pa.Array]:
+    names, data = [str(index) for index in range(width)], text.encode(errors="replace")
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(data),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    return [column.combine_chunks() for column in table.columns]

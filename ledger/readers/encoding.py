@@ -1,0 +1,75 @@
+"""Which encoding a text file has, and its text in pieces."""
+
+import codecs
+import re
+from collections.abc import Generator
+
+from ledger.readers.files import File
+from ledger.readers.grid import UnreadableError
+
+WINDOWS = "windows-1252"
+
+_CHUNK_CHARACTERS = 2**21
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_WESTERN = re.compile(
+    rb"[\xc2-\xdf][\x80-\x9f\xa1-\xbf]|\xc2\xa0|[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]"
+)
+"""UTF-8 among other bytes, a word in another script, or a byte that Windows-1252 lacks."""
+
+
+def find_encoding(file: File, given: str | None) -> str:
+    """A byte-order mark decides, then `--encoding`, then what the bytes allow."""
+    start = file.first_bytes()
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if given:
+        return given
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) * 0.4:
+            return encoding
+    row = _first_undecodable_row(file, "utf-8")
+    if row is None:
+        return "utf-8"
+    if start.count(0) > 8:
+        raise UnreadableError("is not text, a workbook or Parquet")
+    if any(_NOT_WESTERN.search(chunk) for chunk in file.chunks()):
+        cause = "is neither UTF-8 nor Western European text; name its encoding with --encoding"
+        raise UnreadableError(cause, row)
+    return WINDOWS
+
+
+def _first_undecodable_row(file: File, encoding: str) -> int | None:
+    decoder, row = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for chunk in file.chunks():
+            decoder.decode(chunk)
+            row += chunk.count(b"\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return row + error.object.count(b"\n", 0, error.start)
+    except UnicodeError:
+        return row
+    return None
+
+
+def text_chunks(file: File, encoding: str) -> Generator[str, None, None]:
+    """The file's text with every line ended by a line feed, the last one too."""
+    file.check_unchanged()
+    try:
+        with file.path.open(encoding=encoding) as stream:
+            chunk = stream.read(_CHUNK_CHARACTERS).removeprefix("\ufeff")
+            while following := stream.read(_CHUNK_CHARACTERS):
+                yield chunk
+                chunk = following
+    except UnicodeError:
+        cause = f"is not valid {encoding}; name its encoding with --encoding"
+        raise UnreadableError(cause, _first_undecodable_row(file, encoding)) from None
+    file.check_unchanged()
+    yield chunk.removesuffix("\x1a").rstrip("\n") + "\n"

@@ -1,0 +1,196 @@
+"""Finds a table's header, and which layout and columns it stands for."""
+
+import re
+from dataclasses import dataclass, field
+
+from ledger.readers import limits
+from ledger.readers.grid import (
+    TYPED_FRACTION,
+    Grid,
+    Line,
+    UnreadableError,
+    column_letters,
+    printable,
+)
+from ledger.readers.layouts import (
+    ACROSS,
+    ALL_COLUMNS,
+    CURVES,
+    ESTIMATES,
+    LAYOUTS,
+    SPREADS,
+    Layout,
+    missing_columns,
+)
+from ledger.readers.mapping import Mapping
+from ledger.readers.names import OWN_VECTOR, key, meaning
+from ledger.readers.periods import looks_like_period
+from ledger.readers.tenors import looks_like_tenor
+from ledger.vocabulary import VECTORS
+
+_UNIT = re.compile(
+    r"(.+?)\s*(?:[(\[](?:in )?((?-i:[A-Z]{3})|[%$\u20ac\u00a3]|percent|years|months|"
+    r"[^()]{0,6}(?:000|thousand|million)s?)[)\]]|(%))",
+    re.IGNORECASE,
+)
+_UNNAMED = re.compile(r"Unnamed: \d+|__index_level_\d+__")
+
+
+class NoTableError(UnreadableError):
+    """No row looks like a header, so this may be a page of notes."""
+
+
+@dataclass
+class Header:
+    """One reading of one row. `columns` gives each of our names its position."""
+
+    row: int
+    labels: list[str]
+    layout: Layout
+    columns: dict[str, int] = field(default_factory=dict)
+    vectors: dict[str, str] = field(default_factory=dict)
+    """The vector that each of our columns adds to."""
+    extra: list[int] = field(default_factory=list)
+    repeated: list[tuple[int, str]] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    named: int = 0
+
+    @property
+    def across(self) -> list[str]:
+        """Our names for the columns headed by periods or tenors."""
+        return [name for name in self.columns if name.startswith(ACROSS)]
+
+    def label(self, name: str) -> str:
+        """What the file calls one of our columns."""
+        if name not in self.columns:
+            return printable(name)
+        index = self.columns[name]
+        return printable(self.labels[index]) or column_letters(index)
+
+    def unit(self, name: str) -> str:
+        """What a label such as `Rate (%)` says of its column."""
+        return split_unit(self.labels[self.columns[name]])[1] if name in self.columns else ""
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """A label and the unit in its brackets."""
+    parts = _UNIT.fullmatch(label) if len(label) < 100 else None
+    return (parts[1], parts[2] or parts[3]) if parts else (label, "")
+
+
+def own_vector(name: str) -> str | None:
+    """The vector that `vector:NAME` stands for."""
+    if not name.lower().startswith(OWN_VECTOR):
+        return None
+    own = name[len(OWN_VECTOR) :].strip()
+    return next((vector for vector in VECTORS if key(vector) == key(own)), own)
+
+
+def is_column_name(cell: str, mapping: Mapping) -> bool:
+    """Whether any layout knows this label."""
+    name = split_unit(mapping.name(cell.strip(' "')[:200]))[0]
+    return bool(key(cell) in mapping.renamed or own_vector(name) or meaning(name, ALL_COLUMNS))
+
+
+def find_header(grid: Grid, mapping: Mapping) -> Header:
+    """The row that names most columns, unless one above it has periods or tenors across."""
+    lines = [line for line in grid.head[: limits.HEADER_ROW] if any(line[1])]
+    if any(len(cells) > limits.COLUMNS for _, cells in lines):
+        raise UnreadableError(f"has more than the limit of {limits.COLUMNS:,} columns")
+    known = [len({c for c in cells[:200] if is_column_name(c, mapping)}) for _, cells in lines]
+    if lines:
+        best = known.index(max(known))
+        for at, line in enumerate(lines[: best + 1] if known[best] > 1 else lines):
+            header = max((_match(line, each, mapping, grid) for each in LAYOUTS), key=_merit)
+            if header.named and (
+                len(header.across) > 1 or (at == best and len(header.columns) > 1)
+            ):
+                return header
+            if at == best and header.named and not header.missing:
+                return header
+    first = ", ".join(printable(cell, 20) for cell in lines[0][1][:8]) if lines else "nothing"
+    raise NoTableError(
+        f"no header of a known table is in the first {limits.HEADER_ROW} rows (the first holds "
+        f"{first}); name its columns with --rename or --mapping, or see aledger template"
+    )
+
+
+def _merit(header: Header) -> tuple[int, int, bool]:
+    return header.named + bool(header.across), -len(header.missing), bool(header.across)
+
+
+def _match(line: Line, layout: Layout, mapping: Mapping, grid: Grid) -> Header:
+    row, cells = line
+    labels = ["" if _UNNAMED.fullmatch(cell) else " ".join(cell.split()) for cell in cells]
+    if grid.typed:
+        labels = [re.sub(TYPED_FRACTION, r"\1", label) for label in labels]
+    header = Header(row, labels, layout)
+    wanted = {at: text for at, text in enumerate(labels) if text and not mapping.ignores(text)}
+    names = {at: split_unit(mapping.name(text))[0] for at, text in wanted.items()}
+    exact = {key(name) for name in names.values()}
+    for at, name in _each_meaning(names, labels, mapping):
+        own = own_vector(name) if layout is ESTIMATES else None
+        ours = own or meaning(name, layout.columns)
+        is_vector = layout is ESTIMATES and bool(own or ours in VECTORS)
+        if not ours or (not is_vector and key(ours) != key(name) and key(ours) in exact):
+            header.extra.append(at)
+        else:
+            _place(header, at, ours, is_vector, mapping)
+    header.named = len(header.columns) + len(header.repeated)
+    _place_across(header)
+    _place_index(header, mapping)
+    header.missing = missing_columns(
+        layout, {*header.columns, *mapping.values}, bool(header.vectors)
+    )
+    return header
+
+
+def _each_meaning(
+    names: dict[int, str], labels: list[str], mapping: Mapping
+) -> list[tuple[int, str]]:
+    """A column renamed to `in_force|coverage_units` gives both."""
+    return [
+        (at, each.strip())
+        for at, name in names.items()
+        for each in (name.split("|") if key(labels[at]) in mapping.renamed else [name])
+    ]
+
+
+def _place(header: Header, at: int, ours: str, is_vector: bool, mapping: Mapping) -> None:
+    """Columns renamed to one vector are added up; any other two of one meaning are a fault."""
+    name = OWN_VECTOR + ours if is_vector and ours not in VECTORS else ours
+    if name in header.columns:
+        both = {key(header.labels[at]), key(header.labels[header.columns[name]])}
+        taken = [key(header.labels[index]) for index in header.columns.values()]
+        if not (is_vector and both & set(mapping.renamed)) or key(header.labels[at]) in taken:
+            header.repeated.append((at, name))
+            return
+        name = f"{name}+{at}"
+    header.columns[name] = at
+    if is_vector:
+        header.vectors[name] = ours
+
+
+def _place_across(header: Header) -> None:
+    names = set(header.columns)
+    if header.layout is ESTIMATES and not names & {"start", "end", "period", "amount"}:
+        found = [at for at in header.extra if looks_like_period(header.labels[at])]
+        found = [] if header.vectors else found
+    elif header.layout in (CURVES, SPREADS) and not names & {"tenor", "rate"}:
+        found = [at for at in header.extra if looks_like_tenor(header.labels[at])]
+    else:
+        return
+    header.columns |= {f"{ACROSS}{at}": at for at in found}
+    header.extra = sorted(set(header.extra) - set(found))
+
+
+def _place_index(header: Header, mapping: Mapping) -> None:
+    """The unnamed first column, as pandas writes an index, holds the periods or the types."""
+    at = next((at for at, label in enumerate(header.labels) if label), 0) - 1
+    if at < 0 or header.layout is not ESTIMATES:
+        return
+    if header.across and not {"type"} & {*header.columns, *mapping.values}:
+        header.columns["type"] = at
+        header.named += 1
+    elif header.vectors and not {"start", "end", "period"} & set(header.columns):
+        header.columns["period"] = at

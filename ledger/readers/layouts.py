@@ -1,0 +1,114 @@
+"""The kinds of table, each known by its columns. Most come straight from an event's fields."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ledger import events
+from ledger.events import Event
+from ledger.submission import ACTUAL_ROWS
+from ledger.vocabulary import VECTORS
+
+ACROSS = "across:"
+"""The start of our name for a column that is headed by a period or a tenor."""
+
+ESTIMATE_TYPES: dict[str, type[events.Estimate]] = {
+    kind: model for kind, model in events.EVENT_TYPES.items() if issubclass(model, events.Estimate)
+}
+_NOT_ONE_ROW = (
+    events.Estimate,
+    events.TermStructure,
+    events.Actual,
+    events.Reversal,
+    events.PeriodClosed,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`model` is set where each row is one event."""
+
+    title: str
+    columns: tuple[str, ...]
+    required: tuple[str, ...]
+    numbers: tuple[str, ...]
+    dates: tuple[str, ...]
+    model: type[Event] | None = None
+
+
+ESTIMATE_KEYS = tuple(
+    dict.fromkeys(
+        name
+        for model in ESTIMATE_TYPES.values()
+        for name in ("event", *model.model_fields)
+        if name not in ("start", "end", "vectors")
+    )
+)
+"""The rows that share these are one estimate."""
+
+ESTIMATES = Layout(
+    "expected cash flows",
+    (*ESTIMATE_KEYS, "start", "end", "period", "projection_start", "type", "amount", *VECTORS),
+    required=("date", "cohort", "event"),
+    numbers=("amount", *VECTORS),
+    dates=("date", "start", "end", "incurred", "projection_start", "period"),
+)
+ACTUALS = Layout(
+    "actual cash",
+    tuple(name for name in ACTUAL_ROWS.names if name != "row"),
+    required=("date", "type", "amount"),
+    numbers=("amount", "investment_component"),
+    dates=("date", "incurred"),
+)
+CURVES = Layout(
+    "curves", ("date", "curve", "tenor", "rate"), ("date", "curve"), ("rate",), ("date",)
+)
+SPREADS = Layout(
+    "spreads", ("date", "spread", "tenor", "rate"), ("date", "spread"), ("rate",), ("date",)
+)
+
+
+@cache
+def field_schemas(model: type[Event]) -> dict[str, dict[str, Any]]:
+    """The JSON schema of each field, leaving aside that it may be null."""
+    properties = model.model_json_schema()["properties"]
+    return {name: schema.get("anyOf", [schema])[0] for name, schema in properties.items()}
+
+
+def _one_row_layout(model: type[Event]) -> Layout:
+    schemas = field_schemas(model)
+    return Layout(
+        f"{model.kind.replace('_', ' ')} events",
+        tuple(schemas),
+        required=tuple(name for name, field in model.model_fields.items() if field.is_required()),
+        numbers=tuple(name for name in schemas if schemas[name].get("type") == "number"),
+        dates=tuple(name for name in schemas if schemas[name].get("format") == "date"),
+        model=model,
+    )
+
+
+LAYOUTS = (
+    ACTUALS,
+    ESTIMATES,
+    CURVES,
+    SPREADS,
+    *(_one_row_layout(m) for m in events.EVENT_TYPES.values() if not issubclass(m, _NOT_ONE_ROW)),
+)
+ALL_COLUMNS = tuple(dict.fromkeys(name for layout in LAYOUTS for name in layout.columns))
+
+
+def missing_columns(layout: Layout, names: Collection[str], has_vectors: bool) -> list[str]:
+    """What a table with these columns still needs."""
+    missing = [name for name in layout.required if name not in names]
+    across = any(name.startswith(ACROSS) for name in names)
+    if layout in (CURVES, SPREADS) and not across and "rate" not in names:
+        missing.append("rate")
+    if layout is ESTIMATES:
+        if not across and not {"start", "end", "period"} & set(names):
+            missing.append("start and end (or period)")
+        if (across or "amount" in names) and not has_vectors:
+            missing += ["type"] if "type" not in names else []
+        elif not has_vectors:
+            missing.append("premium, claim or another vector")
+    return missing

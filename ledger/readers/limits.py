@@ -1,0 +1,14 @@
+"""How large an input may be. Each limit is far above real use; docs/files.md lists them."""
+
+FILE_BYTES = 4 * 2**30
+UNPACKED_WORKBOOK_BYTES = 2**30
+SHEET_CELLS = 25_000_000
+MAPPING_BYTES = 2**20
+ROWS = 100_000_000
+COLUMNS = 16_384
+ROW_CHARACTERS = 1_000_000
+HEADER_ROW = 50
+PROJECTION_YEARS = 200
+TENORS = 2_400
+FIRST_YEAR = 1900
+LAST_YEAR = 2399

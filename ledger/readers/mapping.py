@@ -1,0 +1,117 @@
+"""A user's own layout, from flags and from a TOML file that holds the same settings."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ledger.errors import Fault, InputError
+from ledger.readers import limits
+from ledger.readers.grid import printable, quoted
+from ledger.readers.names import OWN_VECTOR, key
+from ledger.readers.options import ReadOptions
+
+FLAG_COLUMNS = {
+    **{name: name for name in ("date", "cohort", "event", "layer", "cause", "view", "curve")},
+    "projection_start": "start",
+}
+"""The columns that have a flag of their own."""
+
+_UNITS = (1, 1000, 1_000_000)
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """The options in force, with their lists made ready for look-up by `key`."""
+
+    options: ReadOptions
+    renamed: dict[str, str]
+    ignored: frozenset[str]
+    values: dict[str, str]
+
+    def name(self, theirs: str) -> str:
+        """A column's or a type's name after `--rename` and `--vector`."""
+        return self.renamed.get(key(theirs), theirs)
+
+    def ignores(self, theirs: str) -> bool:
+        """Whether `--ignore` names this column or type."""
+        return key(theirs) in self.ignored
+
+
+def flag_for(column: str) -> str:
+    """The flag that supplies a column."""
+    return f"--{FLAG_COLUMNS[column]}" if column in FLAG_COLUMNS else f"--value {column}=..."
+
+
+def load_mapping(flags: ReadOptions) -> Mapping:
+    """Flags win over the mapping file, and add to its lists."""
+    options = _merged(_read(flags.mapping), flags) if flags.mapping else flags
+    if options.unit not in (None, *_UNITS):
+        raise _refusal("--unit", "must be 1, 1000 or 1000000")
+    try:
+        "a".encode(options.encoding or "ascii")
+    except (LookupError, ValueError):
+        raise _refusal("--encoding", f"{quoted(options.encoding or '')} is not known") from None
+    renamed = {key(name): OWN_VECTOR + name for name in options.vector}
+    renamed |= {key(theirs): ours for theirs, ours in _pairs(options.rename, "--rename")}
+    values = {re.sub(r"[ -]", "_", k.lower()): v for k, v in _pairs(options.value, "--value")}
+    for column, flag in FLAG_COLUMNS.items():
+        if (value := getattr(options, flag)) is not None:
+            values[column] = str(value)
+    return Mapping(options, renamed, frozenset(map(key, options.ignore)), values)
+
+
+def _pairs(settings: tuple[str, ...], flag: str) -> list[tuple[str, str]]:
+    pairs = []
+    for setting in settings:
+        left, equals, right = setting.partition("=")
+        if not (equals and left.strip() and right.strip()):
+            raise _refusal(flag, f"{quoted(setting)} must have the form NAME=VALUE")
+        pairs.append((left.strip(), right.strip()))
+    return pairs
+
+
+def _merged(saved: ReadOptions, flags: ReadOptions) -> ReadOptions:
+    given = {name: value for name, value in flags if value is not None}
+    lists = {name: getattr(saved, name) + v for name, v in given.items() if isinstance(v, tuple)}
+    return saved.model_copy(update=given | lists)
+
+
+def _read(path: Path) -> ReadOptions:
+    name = printable(path.name, 200)
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(limits.MAPPING_BYTES + 1)
+        if len(data) > limits.MAPPING_BYTES:
+            raise _refusal(name, "is too large to be a mapping")
+        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+        settings = tomllib.loads(data.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise _refusal(name, f"cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise _refusal(name, f"is not valid TOML in UTF-8: {error}") from None
+    if "mapping" in settings:
+        raise _refusal(name, "a mapping cannot name another mapping")
+    try:
+        return ReadOptions.model_validate(
+            {k.replace("-", "_"): _flat(v) for k, v in settings.items()}
+        )
+    except ValidationError as error:
+        causes = [
+            f"{printable(str(each['loc'][0]))}: "
+            + ("is not a setting" if each["type"] == "extra_forbidden" else each["msg"])
+            for each in error.errors()
+        ]
+        raise InputError([Fault(name, None, None, cause) for cause in causes]) from None
+
+
+def _flat(setting: Any) -> Any:
+    """A TOML table as the flag would be repeated."""
+    return [f"{k}={v}" for k, v in setting.items()] if isinstance(setting, dict) else setting
+
+
+def _refusal(place: str, cause: str) -> InputError:
+    return InputError([Fault(place, None, None, cause)])

@@ -1,0 +1,83 @@
+"""What users call our columns and keywords."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection
+from functools import lru_cache
+
+OWN_VECTOR = "vector:"
+
+_SYNONYMS = {
+    "date": "valuation_date effective_date as_of as_of_date as_at as_at_date val_date "
+    "reporting_date transaction_date payment_date posting_date value_date curve_date "
+    "observation_date purchase_date sale_date month",
+    "cohort": "cohort_id cohort_name cohort_code group group_id group_of_contracts unit_of_account",
+    "currency": "ccy currency_code",
+    "curve": "curve_name curve_id discount_curve yield_curve",
+    "event": "event_type",
+    "layer": "layer_id layer_name",
+    "cause": "reason",
+    "start": "start_date period_start from from_date begin",
+    "end": "end_date period_end to to_date",
+    "period": "t time period_index month quarter year proj_month proj_year proj_period "
+    "projection_month projection_quarter projection_year projection_period calendar_year",
+    "type": "cash_type cash_flow_type flow_type transaction_type variable var_name "
+    "variable_name item",
+    "amount": "amt value cash_amount transaction_amount",
+    "reference": "ref reference_no reference_number transaction_id",
+    "incurred": "incurred_date accident_date",
+    "tenor": "term maturity tenor_years term_years maturity_years years",
+    "rate": "spot spot_rate zero_rate interest_rate discount_rate forward forward_rate "
+    "par par_rate par_yield",
+    "exchange_rate": "fx_rate",
+    "asset": "asset_id isin cusip",
+    "face": "face_value face_amount nominal par_value",
+    "coupon": "coupon_rate",
+    "maturity": "maturity_date",
+    "price": "purchase_price",
+    "premium": "gross_premium premium_income prem prem_inc",
+    "claim": "benefit claims_paid benefits_paid",
+    "acquisition": "acquisition_cost acquisition_expense acquisition_cash_flow commission",
+    "risk_adjustment": "ra risk_adj",
+    "in_force": "amount_in_force sum_assured_in_force",
+    "policy_count": "policies pols_if",
+    "assumption": "assumption_change change",
+    "amortised-cost": "amortized_cost",
+    "fair-value-oci": "fvoci",
+    "fair-value-profit": "fvtpl fvpl",
+    "yes": "y true 1",
+    "no": "n false 0",
+}
+
+
+@lru_cache(maxsize=2**16)
+def key(name: str) -> str:
+    """A name without its case, spacing, punctuation or plural."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    letters = re.sub(r"[\s_\-./\"'*:\ufeff\u200b]+", "", folded)
+    return letters[:-1] if len(letters) > 3 and letters.endswith("s") else letters
+
+
+_MEANINGS: dict[str, list[str]] = {}
+for _ours, _theirs in _SYNONYMS.items():
+    for _synonym in _theirs.split():
+        _MEANINGS.setdefault(key(_synonym), []).append(_ours)
+
+
+def meaning(name: str, choices: Collection[str]) -> str | None:
+    """The choice that `name` spells or is a synonym of."""
+    wanted = key(name)
+    for choice in choices:
+        if key(choice) == wanted:
+            return choice
+    return next((ours for ours in _MEANINGS.get(wanted, ()) if ours in choices), None)
+
+
+def near_miss(name: str, choices: Collection[str]) -> str | None:
+    """The choice that `name` may be a misspelling of."""
+    keys = {key(choice): choice for choice in choices}
+    wanted = key(name[:100])
+    close = difflib.get_close_matches(wanted, keys, n=1, cutoff=0.8)
+    swapped = [each for each in keys if len(each) > 3 and sorted(each) == sorted(wanted)]
+    return next((keys[each] for each in close + swapped), None)

@@ -1,0 +1,57 @@
+"""Rates in a column: decimals unless something says percent."""
+
+import numpy as np
+
+from ledger.readers.grid import Floats
+from ledger.readers.precision import fifteen_digits
+from ledger.readers.rows import Rows
+
+DOUBTFUL_RATE = 0.25
+"""Above this a decimal is more likely a percentage, and below it a percentage may be a decimal."""
+
+_LOWEST_RATE = -0.2
+
+
+def read_ratios(rows: Rows, name: str) -> Floats:
+    """Shares and factors: `0.3` or `30%`."""
+    numbers = rows.numbers(name, percent=True)
+    percent = numbers.percent | _headed_percent(rows, name)
+    return _divided(numbers.values, np.where(percent, 100.0, 1.0))
+
+
+def read_rates(rows: Rows, name: str, published_in_percent: bool = False) -> Floats:
+    """Interest rates as decimals. An empty or faulty cell is NaN."""
+    numbers, unit = rows.numbers(name, percent=True), rows.table.options.rate_unit
+    headed = _headed_percent(rows, name)
+    in_percent = unit == "percent" or (unit is None and (headed or published_in_percent))
+    bare = ~numbers.percent
+    size = np.where(bare, np.abs(numbers.values), np.nan)
+    if unit is None and headed and (size > 0).any() and not (size > DOUBTFUL_RATE).any():
+        cause = (
+            "could be a percentage or a decimal; give --rate-unit percent or --rate-unit decimal"
+        )
+        rows.refuse(size > 0, name, cause)
+    if unit is None and not in_percent:
+        cause = (
+            "is not a plausible rate, since 5% is written 0.05; "
+            "give --rate-unit percent if the file is in percent, or --rate-unit decimal if not"
+        )
+        rows.refuse(size > DOUBTFUL_RATE, name, cause)
+    if in_percent:
+        rows.table.note("rates are in percent")
+    rates = _divided(numbers.values, np.where(bare & (not in_percent), 1.0, 100.0))
+    rows.refuse((rates <= _LOWEST_RATE) | (rates >= 1), name, "is not a rate between -20% and 100%")
+    return rates
+
+
+def _headed_percent(rows: Rows, name: str) -> bool:
+    header = rows.table.header
+    below = [cells for row, cells in rows.table.grid.head if row == header.row + 1]
+    at = header.columns.get(name)
+    units = [cells[at].strip("()[] ") for cells in below if at is not None and at < len(cells)]
+    return bool({header.unit(name).lower(), *units} & {"%", "percent"})
+
+
+def _divided(values: Floats, divisors: Floats) -> Floats:
+    """Rounding again makes 4.5 / 100 the very float that 0.045 is."""
+    return fifteen_digits(fifteen_digits(values) / divisors)

@@ -1,0 +1,90 @@
+"""Events of one row each. How a column is read follows from its field's type."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import ValidationError
+
+from ledger.events import LARGEST_AMOUNT, Event
+from ledger.readers.actuals import currency_code
+from ledger.readers.grid import printable
+from ledger.readers.layouts import field_schemas
+from ledger.readers.rates import read_rates, read_ratios
+from ledger.readers.rows import Rows, read_rows
+from ledger.readers.spelling import Spelling
+from ledger.readers.table import Table
+from ledger.submission import Draft
+from ledger.vocabulary import FLOW_VECTORS
+
+E = TypeVar("E", bound=Event)
+
+
+def read_records(table: Table, model: type[Event]) -> None:
+    """One event for each row. An empty cell leaves its field at the default."""
+    for rows in read_rows(table, Spelling(table)):
+        rows.require(*table.header.layout.required)
+        columns = {
+            name: field_values(rows, name, schema)
+            for name, schema in field_schemas(model).items()
+            if rows.has(name)
+        }
+        for place in np.flatnonzero(rows.sound):
+            fields = {name: v[place] for name, v in columns.items() if v[place] is not None}
+            add_event(table, int(rows.row_numbers[place]), model, fields)
+            if table.is_hopeless:
+                return
+
+
+def field_values(rows: Rows, name: str, schema: dict[str, Any]) -> list[Any]:
+    """One field's value in each row, or `None` where the cell is empty or faulty."""
+    if schema.get("type") == "number" or (schema.get("type") == "integer" and "enum" not in schema):
+        if schema.get("exclusiveMaximum") == LARGEST_AMOUNT:
+            numbers = rows.floats(name)
+        else:
+            numbers = read_ratios(rows, name) if "maximum" in schema else read_rates(rows, name)
+        return [None if np.isnan(number) else number for number in numbers.tolist()]
+    codes, values = coded_values(rows, name, schema)
+    return [values[code] for code in codes.tolist()]
+
+
+def coded_values(rows: Rows, name: str, schema: dict[str, Any]) -> tuple[Any, list[Any]]:
+    """A field that is not a number: its distinct values, and each row's place among them."""
+    if schema.get("format") == "date":
+        return rows.parsed(name, rows.spelling.date)
+    if schema.get("type") == "boolean":
+        codes, answers = rows.choices(name, ("yes", "no"))
+        return codes, [answer and answer == "yes" for answer in answers]
+    if "enum" in schema:
+        choices = {str(choice): choice for choice in schema["enum"]}
+        if schema.get("type") == "integer":
+            return rows.parsed(name, lambda text: _whole_choice(text, choices))
+        codes, chosen = rows.choices(name, choices)
+        return codes, [choice and choices[choice] for choice in chosen]
+    if schema.get("type") == "array":
+        return rows.parsed(name, _names, rows.text(name))
+    if "pattern" in schema:
+        return rows.parsed(name, currency_code)
+    if name == "scale":
+        return rows.choices(name, FLOW_VECTORS)
+    return rows.parsed(name, str, rows.text(name))
+
+
+def _whole_choice(text: str, choices: dict[str, Any]) -> Any:
+    if (whole := text.removesuffix(".0")) not in choices:
+        raise ValueError(f"is not one of {', '.join(choices)}")
+    return choices[whole]
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split("|"))
+
+
+def add_event(table: Table, row: int, model: type[E], fields: dict[str, Any]) -> None:
+    """Adds the event to the source, or records why it is not valid."""
+    try:
+        table.source.drafts.append(Draft(row, model.model_validate(fields)))
+    except ValidationError as error:
+        for each in error.errors():
+            column = table.header.label(str(each["loc"][0])) if each["loc"] else None
+            cause = each["msg"].removeprefix("Value error, ").replace("Input should", "should")
+            table.fault(row, column, printable(cause, 400))

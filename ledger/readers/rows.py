@@ -1,0 +1,198 @@
+"""A block of rows, read column by column into dates, numbers and text."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator
+from typing import TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ledger.errors import MOST_FAULTS
+from ledger.events import LARGEST_AMOUNT, LONGEST_TEXT
+from ledger.readers.dates import without_times
+from ledger.readers.grid import (
+    TYPED_FRACTION,
+    Days,
+    Floats,
+    Integers,
+    Mask,
+    as_text,
+    column_letters,
+    mask,
+    quoted,
+)
+from ledger.readers.names import meaning, near_miss
+from ledger.readers.numbers import Numbers, parse_numbers
+from ledger.readers.precision import fifteen_digits
+from ledger.readers.spelling import Spelling
+from ledger.readers.table import Cells, Table
+from ledger.readers.workbook_parts import UNCALCULATED
+
+T = TypeVar("T")
+
+_ERROR = r"^#(N/A|NV|[A-Z/0]{3,12}[!?]|GETTING_DATA|UNCALCULATED|#+)$"
+_UNUSUAL = r"[^ -~]|^[#=]|e0$|E\+"
+"""Text that needs a second look. Most columns have none."""
+_UNCLEAR_MARK = (
+    "could have a decimal mark or a thousands mark, and no number in the file settles it; "
+    "give --decimal point or --decimal comma"
+)
+
+
+class Rows:
+    """Each reading records its faults and clears those rows in `sound`."""
+
+    def __init__(self, table: Table, spelling: Spelling, cells: Cells) -> None:
+        self.table, self.spelling = table, spelling
+        self.row_numbers = cells.rows
+        self.sound = np.ones(len(cells.rows), np.bool_)
+        self._columns = dict(cells.columns)
+        self._refused: dict[str, Mask] = {}
+
+    def __len__(self) -> int:
+        return len(self.sound)
+
+    def has(self, name: str) -> bool:
+        """Whether the file or a flag gives this column."""
+        return name in self._columns or name in self.table.values
+
+    def cells(self, name: str) -> pa.Array:
+        """A column's text as written."""
+        if name not in self._columns:
+            return pa.repeat(as_text(self.table.values.get(name, "").strip()), len(self))
+        return self._columns[name]
+
+    def blank(self, name: str, where: Mask) -> None:
+        """Treats some of a column's cells as empty."""
+        self._columns[name] = pc.if_else(where, "", self.cells(name))
+
+    def keep(self, wanted: Mask) -> "Rows":
+        """Only some of the rows."""
+        columns = {name: column.filter(wanted) for name, column in self._columns.items()}
+        return Rows(self.table, self.spelling, Cells(self.row_numbers[wanted], columns))
+
+    def refuse(self, faulty: Mask, name: str, cause: str) -> None:
+        """Records a fault for each cell not yet refused. `cause` follows the cell's own text."""
+        if not faulty.any():
+            return
+        earlier = self._refused.get(name, np.zeros_like(faulty))
+        self._refused[name] = earlier | faulty
+        self.sound &= ~faulty
+        record = self.table.ask if "; give --" in cause else self.table.fault
+        cells, column = self.cells(name), self.table.header.label(name)
+        for place in np.flatnonzero(faulty & ~earlier)[: MOST_FAULTS + 1]:
+            row, text = int(self.row_numbers[place]), cells[place].as_py()
+            record(row, column, self._explain(row, name, text, cause))
+
+    def _explain(self, row: int, name: str, text: str, cause: str) -> str:
+        if not re.match(_ERROR, text):
+            text = re.sub(TYPED_FRACTION, r"\1", text)
+            return f"{quoted(text)} {cause}" if text else cause
+        at = self.table.header.columns.get(name)
+        cell = "the cell" if at is None else f"cell {column_letters(at)}{row}"
+        if text == UNCALCULATED:
+            return f"{cell} is a formula with no result; open the workbook in Excel and save it"
+        return f"{cell} holds the Excel error {text}"
+
+    def require(self, *names: str) -> None:
+        """Refuses empty cells."""
+        for name in names:
+            self.refuse(mask(pc.equal(self.cells(name), "")), name, "is empty")
+
+    def text(self, name: str) -> pa.Array:
+        """Text as written, with accents in one form."""
+        cells = self.cells(name)
+        too_long = mask(pc.greater(pc.utf8_length(cells), LONGEST_TEXT))
+        self.refuse(too_long, name, f"is longer than the limit of {LONGEST_TEXT} characters")
+        if not pc.any(pc.match_substring_regex(cells, _UNUSUAL)).as_py():
+            return cells
+        for pattern, cause in (
+            (_ERROR, "is an Excel error"),
+            (r"[\x00-\x1f\x7f-\x{9f}]", "holds a line break or another control character"),
+            (r"^\d(\.\d+)?E\+\d\d$", "is a long number that a spreadsheet has shortened"),
+        ):
+            self.refuse(mask(pc.match_substring_regex(cells, pattern)), name, cause)
+        cells = pc.replace_substring_regex(cells, r'^="(.*)"$', r"\1")
+        if self.table.grid.typed:
+            cells = pc.replace_substring_regex(cells, TYPED_FRACTION, r"\1")
+        if pc.all(pc.string_is_ascii(cells)).as_py():
+            return cells
+        coded = cells.dictionary_encode()
+        composed = [unicodedata.normalize("NFC", text) for text in coded.dictionary.to_pylist()]
+        return pa.array(composed, pa.string()).take(coded.indices)
+
+    def parsed(
+        self, name: str, parse: Callable[[str], T], cells: pa.Array | None = None
+    ) -> tuple[Integers, list[T | None]]:
+        """Each distinct text parsed once, and each row's place among them. Empty is `None`."""
+        coded = (self.cells(name) if cells is None else cells).dictionary_encode()
+        codes = coded.indices.to_numpy().astype(np.int64)
+        values: list[T | None] = []
+        causes: dict[str, list[int]] = {}
+        for code, text in enumerate(coded.dictionary.to_pylist()):
+            try:
+                values.append(parse(text[: LONGEST_TEXT + 1]) if text else None)
+            except ValueError as error:
+                values.append(None)
+                causes.setdefault(str(error), []).append(code)
+        for cause, faulty in causes.items():
+            self.refuse(np.isin(codes, faulty), name, cause)
+        return codes, values
+
+    def choices(self, name: str, choices: Collection[str]) -> tuple[Integers, list[str | None]]:
+        """Keywords in any case or spacing, after `--rename`."""
+        return self.parsed(name, lambda text: keyword(self.table.mapping.name(text), choices))
+
+    def dates(self, name: str) -> Days:
+        """An empty or faulty cell is NaT."""
+        cells = self.cells(name)
+        if any(":" in text for text in cells[:10].to_pylist()):
+            cells = without_times(cells)
+        codes, days = self.parsed(name, self.spelling.date, cells)
+        return np.array(days, "datetime64[D]")[codes]
+
+    def numbers(self, name: str, percent: bool = False) -> Numbers:
+        """Numbers within the limit. `percent` allows `4.5%`."""
+        cells, spelling = self.cells(name), self.spelling
+        found = parse_numbers(cells, lambda: spelling.mark, self.table.grid.comma_separated)
+        self.refuse(found.unclear, name, _UNCLEAR_MARK)
+        faulty = np.isnan(found.values) & mask(pc.not_equal(cells, ""))
+        if faulty.any():
+            marked = faulty & mask(pc.match_substring_regex(cells, r"^[-\d.,]*[.,]\d+$"))
+            if marked.any() and spelling.mark:
+                cause = (
+                    f"is not a number with a decimal {spelling.mark}, as in the rest of the file"
+                )
+                self.refuse(marked, name, f"{cause} (--decimal sets the mark)")
+            self.refuse(faulty, name, "is not a number")
+        self.refuse(found.percent & (not percent), name, "is a percentage, not an amount")
+        too_large = np.abs(found.values) >= LARGEST_AMOUNT
+        self.refuse(too_large, name, f"is not below the limit of {LARGEST_AMOUNT:,.0f}")
+        spelling.symbols |= found.symbols
+        if len(spelling.symbols) > 1 and not self.has("currency"):
+            cause = "mixes currency symbols; remove them, or add a column currency"
+            self.table.fault(None, None, cause)
+        return found
+
+    def floats(self, name: str) -> Floats:
+        """Amounts to 15 digits. An empty or faulty cell is NaN."""
+        return fifteen_digits(self.numbers(name).values)
+
+
+def keyword(text: str, choices: Collection[str]) -> str:
+    """The choice that a cell means. Raises `ValueError` with the cause."""
+    if found := meaning(text, choices):
+        return found
+    if close := near_miss(text, choices):
+        raise ValueError(f"is not known here; is {close} meant?")
+    raise ValueError(f"is not one of {', '.join(choices)}")
+
+
+def read_rows(table: Table, spelling: Spelling) -> Iterator[Rows]:
+    """The table's rows, a block at a time, until there are too many faults to go on."""
+    for cells in table.cells():
+        yield Rows(table, spelling, cells)
+        if table.is_hopeless:
+            return
