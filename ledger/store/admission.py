@@ -17,6 +17,7 @@ from ledger.store.rules import NO_CURRENCY, Register
 from ledger.vocabulary import ACTUAL_TYPES, COMPANY_CASH
 
 Mask = NDArray[np.bool_]
+TOO_LARGE = f"must be less than {LARGEST_AMOUNT:,.0f} in size"
 _CONTROL = r"[\x00-\x1f\x7f-\x9f]"
 
 
@@ -65,7 +66,7 @@ class Admission:
         return self._rows[column][place].as_py()
 
     def _check_form(self) -> None:
-        """What the stored form relies on. Readers refuse these too, but are not the only callers."""
+        """What the stored form relies on. Readers refuse these too, but others may call."""
         rows = self._rows
         for name in ("cohort", "reference"):
             texts = pc.unique(rows[name]) if name == "cohort" else rows[name]
@@ -129,7 +130,7 @@ class Admission:
         if amounts.null_count == len(amounts):
             return pa.nulls(len(amounts), pa.int64())
         huge = pc.greater_equal(pc.abs(amounts), pa.scalar(Decimal(LARGEST_AMOUNT), amounts.type))
-        self._refuse(huge, column, f"must be less than {LARGEST_AMOUNT:,.0f} in size")
+        self._refuse(huge, column, TOO_LARGE)
         amounts = pc.if_else(huge, pa.scalar(Decimal(0), amounts.type), amounts)
         coded = currency.dictionary_encode()
         units = [Decimal(10 ** decimals(code)) for code in coded.dictionary.to_pylist()]

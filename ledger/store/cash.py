@@ -1,4 +1,4 @@
-"""Reading actuals. A batch stores them cohort by cohort, and `runs` says where each cohort's lie."""
+"""Reading actuals. A batch stores them cohort by cohort, and `runs` says where they lie."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ class Extent(NamedTuple):
 
     first_date: str
     last_date: str
-    gross_minor: int
+    gross_minor: float
 
 
 def _parsed(lines: Sequence[tuple[bytes]], columns: pa.Schema) -> pa.Table:
@@ -113,25 +113,24 @@ def extents(session: Session, among: Ranges) -> dict[str, Extent]:
     )
     for low, _ in among.spans:
         cut += session.rows(
-            "SELECT first_sequence, last_sequence FROM runs WHERE first_sequence < :low "
-            "AND last_sequence >= :low "
-            "AND first_sequence = (SELECT max(first_sequence) FROM runs WHERE first_sequence < :low)",
+            "SELECT first_sequence, last_sequence FROM runs WHERE last_sequence >= :low AND "
+            "first_sequence = (SELECT max(first_sequence) FROM runs WHERE first_sequence < :low)",
             low=low,
         )
     whole_runs = session.rows(
-        "SELECT cohort, min(first_date), max(last_date), sum(gross_minor) "
+        "SELECT cohort, min(first_date), max(last_date), sum(CAST(gross_minor AS float)) "
         f"{session.spans('runs', 'first_sequence')} AND last_sequence <= span.high GROUP BY cohort",
         spans=among.spans,
     )
     pieces = session.rows(
-        f"SELECT cohort, min(date), max(date), sum({GROSS}) {session.spans('actuals')} "
-        "GROUP BY cohort",
+        f"SELECT cohort, min(date), max(date), sum(CAST({GROSS} AS float)) "
+        f"{session.spans('actuals')} GROUP BY cohort",
         spans=(Ranges(cut) & among).spans,
     )
     found: dict[str, Extent] = {}
     for cohort, first, last, gross in whole_runs + pieces:
         known = found.get(cohort, Extent(first, last, 0))
         found[cohort] = Extent(
-            min(first, known.first_date), max(last, known.last_date), known.gross_minor + int(gross)
+            min(first, known.first_date), max(last, known.last_date), known.gross_minor + gross
         )
     return found

@@ -83,7 +83,4 @@ def hash_at(session: Session, sequence: int) -> bytes:
 
 def holds(previous: bytes, rows: Iterable[tuple[bytes, bytes]]) -> bool:
     """Whether consecutive actuals, each a line and its stored hash, are chained."""
-    for line, stored in rows:
-        if (previous := sha256(previous + line).digest()) != stored:
-            return False
-    return True
+    return all((previous := sha256(previous + line).digest()) == stored for line, stored in rows)

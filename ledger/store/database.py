@@ -61,6 +61,8 @@ class Database:
                 path = self.location.path
                 if path and path.is_dir():
                     raise LedgerError(f"{self.location.name} is a folder, not a book.")
+                if path and path.exists() and path.stat().st_size == 1:  # SQLite takes it for empty
+                    raise LedgerError(f"{self.location.name} is not a book.")
                 if path is None or path.exists():
                     with self._engine.connect() as connection:
                         self._found = self._holds_book(Session(connection))
@@ -92,9 +94,7 @@ class Database:
     def _locked(self, engine: Engine) -> Iterator[Session]:
         with engine.begin() as connection:
             session = Session(connection)
-            begin = engines.begin_postgres_write if session.postgres else engines.begin_sqlite_write
-            for statement in begin():
-                connection.exec_driver_sql(statement)
+            engines.take_writer_lock(connection)
             if not self._holds_book(session):
                 schema.migrate(connection)
             yield session

@@ -1,10 +1,12 @@
 """Connection settings for each database."""
 
 import sqlite3
+import time
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Engine, NullPool, create_engine, event
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event
+from sqlalchemy.exc import OperationalError
 
 from ledger.errors import LedgerError
 from ledger.store import schema
@@ -30,19 +32,31 @@ def sqlite_engine(path: Path) -> Engine:
     return create_engine("sqlite://", creator=connect, poolclass=NullPool)
 
 
-def begin_sqlite_write() -> tuple[str, ...]:
-    """SQLite does not wait when a read turns into a write, so the lock is taken at the start."""
-    return f"PRAGMA cache_size = -{_CACHE_KIB}", "BEGIN IMMEDIATE"
-
-
-def begin_postgres_write() -> tuple[str, ...]:
-    """One writer at a time, so sequence numbers commit in order. The key spells `aledger`."""
-    return (
-        f"SET LOCAL lock_timeout = {round(WAIT_SECONDS * 1000)}",
-        "SELECT set_config('synchronous_commit', 'on', true) "
-        "WHERE current_setting('synchronous_commit') = 'off'",
-        f"SELECT pg_advisory_xact_lock({int.from_bytes(b'aledger')})",
-    )
+def take_writer_lock(connection: Connection) -> None:
+    """One writer at a time, so that sequence numbers commit in order."""
+    run = connection.exec_driver_sql
+    if connection.dialect.name == "postgresql":
+        run(f"SET LOCAL lock_timeout = {round(WAIT_SECONDS * 1000)}")
+        run(
+            "SELECT set_config('synchronous_commit', 'on', true) "
+            "WHERE current_setting('synchronous_commit') = 'off'"
+        )
+        run(f"SELECT pg_advisory_xact_lock({int.from_bytes(b'aledger')})")
+        return
+    # SQLite does not wait when a read turns into a write, so the lock is taken at the start. It
+    # waits in short spells, between which Ctrl-C is heard.
+    run(f"PRAGMA cache_size = -{_CACHE_KIB}")
+    run("PRAGMA busy_timeout = 100")
+    deadline = time.monotonic() + WAIT_SECONDS
+    while True:
+        try:
+            run("BEGIN IMMEDIATE")
+            break
+        except OperationalError as error:
+            busy = getattr(error.orig, "sqlite_errorname", "") == "SQLITE_BUSY"
+            if not busy or time.monotonic() > deadline:
+                raise
+    run(f"PRAGMA busy_timeout = {round(WAIT_SECONDS * 1000)}")
 
 
 def blank_engine() -> Engine:
@@ -52,7 +66,7 @@ def blank_engine() -> Engine:
     return engine
 
 
-def _create_tables(connection: Any) -> None:
+def _create_tables(connection: Connection) -> None:
     schema.metadata.create_all(connection, checkfirst=False)
 
 

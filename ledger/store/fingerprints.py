@@ -89,7 +89,7 @@ class PrintSet:
         """Where `prints` holds a member."""
         likely = np.flatnonzero(self._seen[prints >> self._shift])
         nearest = np.searchsorted(self._prints, prints[likely]).clip(max=len(self._prints) - 1)
-        return likely[self._prints[nearest] == prints[likely]]
+        return likely[np.flatnonzero(self._prints[nearest] == prints[likely])]
 
 
 def matches(session: Session, in_force: Ranges, wanted: PrintSet) -> Iterator[Ranges]:

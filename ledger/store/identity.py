@@ -94,7 +94,7 @@ def _columns(event: Event) -> dict[str, object]:
     if "covers" in columns:
         columns["covers"] = "|".join(sorted(columns["covers"]))
     if isinstance(event, Estimate):
-        columns |= {name: v for name, v in event.vectors.items()}
+        columns |= event.vectors
     return columns
 
 

@@ -43,7 +43,8 @@ def _runs(session: Session, position: int, actuals: Ranges) -> Iterator[BookFaul
             session.rows(
                 "SELECT first_sequence, first_sequence + count(*) - 1, min(runs.cohort), "
                 f"min(date), max(date), sum({cash.GROSS}) FROM runs CROSS JOIN actuals "
-                "WHERE first_sequence BETWEEN :low AND :high AND actuals.cohort || '' = runs.cohort "
+                "WHERE first_sequence BETWEEN :low AND :high "
+                "AND (actuals.cohort = runs.cohort) IS TRUE "  # so as not to join on cohort
                 "AND sequence BETWEEN first_sequence AND last_sequence GROUP BY first_sequence",
                 **ends,
             )

@@ -140,7 +140,8 @@ class Log:
             for (sequence,) in self._session.rows(f"SELECT sequence {sql} {order}", **bound)
         ]
         rows = self._rows(Ranges.of(sorted(found, reverse=newest)[offset:stop]))
-        return frame(sorted(rows, key=lambda row: row[0], reverse=newest), _COLUMNS)
+        rows.sort(reverse=newest)
+        return frame(rows, _COLUMNS)
 
     def _rows(self, among: Ranges) -> list[tuple[Any, ...]]:
         """Rows of `_COLUMNS`."""
@@ -157,10 +158,10 @@ class Log:
             summary = f"{name} {amount:,} {currency}"
             found.append((*row, Actual.kind, summary, amount, name, currency, reference))
         origins = self._origins(Ranges.of([row[1] for row in found]))
+        undone = self._reversed_by
         return [
-            (n, kind, version, date, *origins[source], row or None, cohort, *rest)
-            + (self._reversed_by(n), digest.hex())
-            for n, source, row, version, date, cohort, digest, kind, *rest in found
+            (n, kind, v, date, *origins[source], row or None, cohort, *rest, undone(n), sha.hex())
+            for n, source, row, v, date, cohort, sha, kind, *rest in found
         ]
 
     def _origins(self, sources: Ranges) -> dict[int, tuple[Any, ...]]:

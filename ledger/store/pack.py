@@ -134,9 +134,12 @@ def load_pack(session: Session, folder: Path, manifest: dict[str, Any]) -> None:
     for table, name in _FILES.items():
         rows = _records(folder / name, table)
         while some := list(islice(rows, _ROWS_AT_ONCE[table])):
-            session.insert(table, some)
-            if table is schema.actuals:
-                _index(session, some)
+            try:
+                if table is schema.actuals:
+                    _index(session, some)
+                session.insert(table, some)
+            except (ValueError, OverflowError, pa.ArrowException):
+                raise LedgerError(f"{folder / name} holds a value that no book can.") from None
     result = verify(session, None, lambda _: None)
     if result.faults:
         raise LedgerError(f"{folder} does not verify: {result.faults[0]}. Nothing was imported.")

@@ -11,18 +11,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ledger.errors import MOST_FAULTS, Fault, InputError, LedgerError
-from ledger.events import Actual, Estimate
+from ledger.events import LARGEST_AMOUNT, Actual, Estimate
 from ledger.facts import Facts, Recorded, no_actuals
 from ledger.store import cash, chain
+from ledger.store.admission import TOO_LARGE
 from ledger.store.offered_actuals import OfferedActuals, Overlap
 from ledger.store.offered_events import OfferedEvents
 from ledger.store.receipt import ControlTotals, Receipt, SourceReport
 from ledger.store.selection import Selection
 from ledger.store.spool import Spool
 from ledger.submission import Source
+from ledger.vocabulary import BALANCE_VECTORS, FLOW_VECTORS
 
 LARGEST_GROSS_MINOR = 2**62
 """The limit on all actuals in force, regardless of sign, so that no sum can overflow 64 bits."""
+_MONEY = frozenset(FLOW_VECTORS + BALANCE_VECTORS)
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,9 @@ class Proposal:
                 if not self._late_allowed:
                     self.events.refuse(entry, "date", in_closed_period(event.date, self._closed))
             if isinstance(event, Estimate) and event.cohort in cohorts:
+                for name in _MONEY.intersection(event.vectors):
+                    if np.abs(event.vectors[name]).max() >= LARGEST_AMOUNT:
+                        self.events.refuse(entry, name, f"every value {TOO_LARGE}")
                 name = self.sources[entry.source].name
                 self._totals.add_estimate(name, event, cohorts[event.cohort].currency)
 

@@ -186,7 +186,7 @@ class _Walk:
 
 
 def _checked_line(session: Session, table: str) -> str:
-    """The hashed line, or nothing if a value has a type that prints alike but compares otherwise."""
+    """The hashed line, or nothing if a value prints as it should but is stored otherwise."""
     columns = chain.EVENT_LINE if table == "events" else chain.ACTUAL_LINE
     optional = "investment_component_minor"
     required = ", ".join(name for name in columns if name != optional)
@@ -194,10 +194,10 @@ def _checked_line(session: Session, table: str) -> str:
         typed = f"num_nulls({required}) = 0"
     else:  # max() is NULL if any value is, and else a blob if any is; printf stops at a NUL
         typed = f"typeof(max({required})) = 'text'"
-        texts = ("kind", "date", "cohort", "subject", "body")
+        texts = ["kind", "date", "cohort", "subject", "body"]
         if table == "actuals":
             typed += f" AND typeof({optional}) IN ('null', 'integer')"
-            texts = ("date", "cohort", "type", "currency", "incurred", "reference")[:]
+            texts = ["date", "cohort", "type", "currency", "incurred", "reference"]
         typed += f" AND NOT instr({' || '.join(texts)}, char(0))"
     empty = "CAST('' AS bytea)" if session.postgres else "x''"
     return f"CASE WHEN {typed} THEN {session.line(columns)} ELSE {empty} END"
