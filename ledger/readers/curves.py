@@ -13,7 +13,7 @@ from ledger.readers import limits
 from ledger.readers.dates import month_end
 from ledger.readers.grid import Floats, UnreadableError, mask, quoted
 from ledger.readers.layouts import CURVES
-from ledger.readers.names import key
+from ledger.readers.names import folded, key
 from ledger.readers.options import Compounding, RateType
 from ledger.readers.periods import parse_period
 from ledger.readers.precision import fifteen_digits
@@ -52,6 +52,7 @@ def read_curves(table: Table, publisher: Publisher | None) -> None:
             quotes = curves.setdefault((days[place], names[place]), _Quotes(row))
             for label, tenors, rates in columns:
                 _add_quote(table, quotes, row, label, float(tenors[place]), float(rates[place]))
+    _check_names(table, subject, curves)
     if publisher:
         _check_in_percent(table, curves)
     convention = _convention(table, publisher) if subject == "curve" else ("spot", "annual")
@@ -114,6 +115,16 @@ def _add_quote(
         table.fault(row, column, cause)
     else:
         quotes.rates[tenor], quotes.rows[tenor] = rate, row
+
+
+def _check_names(table: Table, subject: str, curves: dict[tuple[dt.date, str], _Quotes]) -> None:
+    """A name typed two ways would split one curve in two, or leave a reset unused."""
+    first: dict[str, tuple[str, int]] = {}
+    for (_, name), quotes in curves.items():
+        other, row = first.setdefault(folded(name), (name, quotes.row))
+        if other != name:
+            cause = f"{quoted(name)} is written {quoted(other)} in row {row}; write it one way"
+            table.fault(quotes.row, table.header.label(subject), cause)
 
 
 def _check_in_percent(table: Table, curves: dict[tuple[dt.date, str], _Quotes]) -> None:

@@ -62,7 +62,7 @@ def parse_date(
     if re.fullmatch(r"[1-9]\d{4}", text, re.ASCII):
         if given != "excel-serial":
             raise ValueError(
-                "is a number; if it counts days as Excel does, give --dates excel-serial"
+                "is a number; give --dates excel-serial if it counts days as Excel does"
             )
         return _EXCEL_EPOCH + dt.timedelta(int(text))
     if parts := _YEAR_LAST.fullmatch(text):

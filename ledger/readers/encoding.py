@@ -18,9 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_WESTERN = re.compile(
-    rb"[\xc2-\xdf][\x80-\x9f\xa1-\xbf]|\xc2\xa0|[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]"
+    rb"[\xc2-\xdf][\x80-\x9f\xa1-\xbf]|\xc2\xa0|[\x80-\xff]{3}|[\x81-\x84\x86-\x89\x8b\x8d\x8f\x90\x98\x9b\x9d]"
 )
-"""UTF-8 among other bytes, a word in another script, or a byte that Windows-1252 lacks."""
+"""UTF-8 among other bytes, a word in another script, or a byte that Western text rarely has."""
 
 
 def find_encoding(file: File, given: str | None) -> str:

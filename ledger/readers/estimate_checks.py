@@ -9,7 +9,8 @@ import numpy as np
 from ledger.errors import MOST_FAULTS
 from ledger.events import LARGEST_AMOUNT
 from ledger.readers import limits
-from ledger.readers.grid import Days, Floats, Integers, Mask
+from ledger.readers.grid import Days, Floats, Integers, Mask, quoted
+from ledger.readers.names import folded
 from ledger.readers.signs import INFLOWS, OUTFLOWS
 from ledger.readers.table import Table
 from ledger.vocabulary import ACCRUING_VECTORS, PARTS_OF_CLAIM
@@ -38,6 +39,20 @@ class Candidate:
         for place in places[: 1 if is_timing or table.header.across else MOST_FAULTS + 1]:
             table.fault(int(self.rows[place]), column, cause(int(place)))
         return not len(places)
+
+
+def check_names(table: Table, estimates: list[Candidate]) -> None:
+    """A name typed two ways would split one estimate in two, each with only some of its rows."""
+    first: dict[tuple[Any, ...], Candidate] = {}
+    for estimate in estimates:
+        fields = estimate.fields.items()
+        loosely = tuple((n, folded(v) if isinstance(v, str) else v) for n, v in fields)
+        other = first.setdefault(loosely, estimate)
+        for name, value in fields:
+            if value != other.fields[name]:
+                there = f"{quoted(other.fields[name])} in row {other.first_row}"
+                cause = f"{quoted(value)} is written {there}; write it one way"
+                table.fault(estimate.first_row, table.header.label(name), cause)
 
 
 def check_rows(table: Table, estimate: Candidate) -> bool:

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ledger.readers.estimate_checks import Candidate, check_rows, check_signs, check_vectors
+from ledger.readers.estimate_checks import (
+    Candidate,
+    check_names,
+    check_rows,
+    check_signs,
+    check_vectors,
+)
 from ledger.readers.grid import Floats, Integers, printable
 from ledger.readers.layouts import ESTIMATE_KEYS, ESTIMATE_TYPES
 from ledger.readers.numbering import date_periods
@@ -25,6 +31,7 @@ def read_estimates(table: Table) -> None:
         return
     date_periods(table, projection)
     candidates = sorted(_candidates(table, projection), key=lambda each: each.first_row)
+    check_names(table, candidates)
     _settle_empty_columns(table, candidates)
     check_signs(table, candidates)
     for candidate in candidates:

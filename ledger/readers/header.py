@@ -93,26 +93,32 @@ def is_column_name(cell: str, mapping: Mapping) -> bool:
 
 
 def find_header(grid: Grid, mapping: Mapping) -> Header:
-    """The row that names most columns, unless one above it has periods or tenors across."""
+    """The row that names most columns, unless one above it already heads a table."""
     lines = [line for line in grid.head[: limits.HEADER_ROW] if any(line[1])]
     if any(len(cells) > limits.COLUMNS for _, cells in lines):
         raise UnreadableError(f"has more than the limit of {limits.COLUMNS:,} columns")
     known = [len({c for c in cells[:200] if is_column_name(c, mapping)}) for _, cells in lines]
-    if lines:
-        best = known.index(max(known))
-        for at, line in enumerate(lines[: best + 1] if known[best] > 1 else lines):
+    best = known.index(max(known)) if lines else 0
+    for at, line in enumerate(lines[: best + 1] if max(known, default=0) > 1 else lines):
+        if known[at] or not line[1][0]:
             header = max((_match(line, each, mapping, grid) for each in LAYOUTS), key=_merit)
-            if header.named and (
-                len(header.across) > 1 or (at == best and len(header.columns) > 1)
-            ):
-                return header
-            if at == best and header.named and not header.missing:
+            if _is_header(header, names_most=at == best):
                 return header
     first = ", ".join(printable(cell, 20) for cell in lines[0][1][:8]) if lines else "nothing"
     raise NoTableError(
         f"no header of a known table is in the first {limits.HEADER_ROW} rows (the first holds "
         f"{first}); name its columns with --rename or --mapping, or see aledger template"
     )
+
+
+def _is_header(header: Header, names_most: bool) -> bool:
+    """A line such as `Valuation date, 2024-12-31` names a column too, but heads no table."""
+    is_whole, is_wide = not header.missing, len(header.across) > 1
+    if names_most:
+        return header.named > 1 or (header.named == 1 and (is_whole or is_wide))
+    if is_wide:
+        return header.named > 0 and (is_whole or "type" in header.columns)
+    return is_whole and header.named > 2
 
 
 def _merit(header: Header) -> tuple[int, int, bool]:
@@ -131,6 +137,8 @@ def _match(line: Line, layout: Layout, mapping: Mapping, grid: Grid) -> Header:
     for at, name in _each_meaning(names, labels, mapping):
         own = own_vector(name) if layout is ESTIMATES else None
         ours = own or meaning(name, layout.columns)
+        if layout in (CURVES, SPREADS) and key(name) == "month":
+            ours = "date"
         is_vector = layout is ESTIMATES and bool(own or ours in VECTORS)
         if not ours or (not is_vector and key(ours) != key(name) and key(ours) in exact):
             header.extra.append(at)

@@ -13,6 +13,7 @@ _SCALED = re.compile(
     r"\b(thousands?|millions?)\b|(?<![\d,.])(?<!\d['\u2019 ])000s?\b|[$\u20ac\u00a3] ?[km]\b",
     re.IGNORECASE,
 )
+_SUBTOTAL = re.compile(r"total", re.IGNORECASE)
 
 
 def check_header(table: Table) -> None:
@@ -43,7 +44,7 @@ def _check_names(table: Table) -> None:
 def _check_missing(table: Table) -> None:
     header = table.header
     for name in header.missing:
-        if name in table.values:
+        if name in table.values:  # a publisher's default
             continue
         cause = f"looks like {header.layout.title} but has no column {name}"
         if name in FLAG_COLUMNS:
@@ -58,7 +59,8 @@ def _check_missing(table: Table) -> None:
 
 def _check_extra(table: Table) -> None:
     header = table.header
-    absent = [name for name in header.layout.columns if name not in header.columns]
+    absent = [n for n in header.layout.columns if n not in header.columns or n in header.vectors]
+    across = [header.columns[name] for name in header.across]
     left_out = []
     for at in header.extra:
         label = printable(header.labels[at])
@@ -68,6 +70,9 @@ def _check_extra(table: Table) -> None:
         elif not meaning(name, ALL_COLUMNS) and (close := near_miss(name, absent)):
             flags = f'--rename "{label}={close}", or --ignore "{label}"'
             table.fault(header.row, label, f"is not a column; if {close} is meant, give {flags}")
+        elif across and across[0] < at < across[-1] and not _SUBTOTAL.search(label):
+            cause = "stands among the periods or tenors but is not one; mend it, or use --ignore"
+            table.fault(header.row, label, cause)
         else:
             left_out.append(label)
     if left_out:

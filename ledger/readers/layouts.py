@@ -106,7 +106,7 @@ def missing_columns(layout: Layout, names: Collection[str], has_vectors: bool) -
         missing.append("rate")
     if layout is ESTIMATES:
         if not across and not {"start", "end", "period"} & set(names):
-            missing.append("start and end (or period)")
+            missing.append("period, nor start and end")
         if (across or "amount" in names) and not has_vectors:
             missing += ["type"] if "type" not in names else []
         elif not has_vectors:

@@ -4,14 +4,11 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection
-from functools import lru_cache
+from functools import cache, lru_cache
 
 OWN_VECTOR = "vector:"
 
 _SYNONYMS = {
-    "date": "valuation_date effective_date as_of as_of_date as_at as_at_date val_date "
-    "reporting_date transaction_date payment_date posting_date value_date curve_date "
-    "observation_date purchase_date sale_date month",
     "cohort": "cohort_id cohort_name cohort_code group group_id group_of_contracts unit_of_account",
     "currency": "ccy currency_code",
     "curve": "curve_name curve_id discount_curve yield_curve",
@@ -22,6 +19,9 @@ _SYNONYMS = {
     "end": "end_date period_end to to_date",
     "period": "t time period_index month quarter year proj_month proj_year proj_period "
     "projection_month projection_quarter projection_year projection_period calendar_year",
+    "date": "valuation_date effective_date as_of as_of_date as_at as_at_date val_date "
+    "reporting_date transaction_date payment_date posting_date value_date curve_date "
+    "observation_date purchase_date sale_date",
     "type": "cash_type cash_flow_type flow_type transaction_type variable var_name "
     "variable_name item",
     "amount": "amt value cash_amount transaction_amount",
@@ -30,7 +30,7 @@ _SYNONYMS = {
     "tenor": "term maturity tenor_years term_years maturity_years years",
     "rate": "spot spot_rate zero_rate interest_rate discount_rate forward forward_rate "
     "par par_rate par_yield",
-    "exchange_rate": "fx_rate",
+    "exchange_rate": "fx_rate rate",
     "asset": "asset_id isin cusip",
     "face": "face_value face_amount nominal par_value",
     "coupon": "coupon_rate",
@@ -54,24 +54,27 @@ _SYNONYMS = {
 @lru_cache(maxsize=2**16)
 def key(name: str) -> str:
     """A name without its case, spacing, punctuation or plural."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    letters = re.sub(r"[\s_\-./\"'*:\ufeff\u200b]+", "", folded)
+    letters = re.sub(r"[\s_\-./\"'*:\ufeff\u200b]+", "", folded(name))
     return letters[:-1] if len(letters) > 3 and letters.endswith("s") else letters
 
 
-_MEANINGS: dict[str, list[str]] = {}
-for _ours, _theirs in _SYNONYMS.items():
-    for _synonym in _theirs.split():
-        _MEANINGS.setdefault(key(_synonym), []).append(_ours)
+def folded(name: str) -> str:
+    """A user's own name without the differences that are likely slips of typing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def meaning(name: str, choices: Collection[str]) -> str | None:
     """The choice that `name` spells or is a synonym of."""
-    wanted = key(name)
-    for choice in choices:
-        if key(choice) == wanted:
-            return choice
-    return next((ours for ours in _MEANINGS.get(wanted, ()) if ours in choices), None)
+    return _by_key(tuple(choices)).get(key(name))
+
+
+@cache
+def _by_key(choices: tuple[str, ...]) -> dict[str, str]:
+    found = {key(choice): choice for choice in choices}
+    for ours, theirs in _SYNONYMS.items():
+        for synonym in theirs.split() if ours in choices else ():
+            found.setdefault(key(synonym), ours)
+    return found
 
 
 def near_miss(name: str, choices: Collection[str]) -> str | None:

@@ -120,7 +120,7 @@ def mark_votes(cells: pa.Array) -> tuple[int, int]:
 def exact_decimals(numbers: Numbers, usable: Mask, kind: pa.DataType) -> pa.Array:
     """Cash, digit for digit. Only what lies past 15 digits or 8 places, float noise, is dropped."""
     plain = pc.if_else(usable, numbers.plain, None)
-    simple = pc.match_substring_regex(plain, r"^-?\d{1,14}(\.\d{1,3})?(e0)?$")
+    simple = pc.match_substring_regex(plain, r"^[+-]?\d{1,14}(\.\d{1,3}0{0,18})?(e0)?$")
     noisy = usable & ~mask(simple)
     if noisy.any():
         values = numbers.values[noisy]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ledger.readers.grid import Block, Grid, UnreadableError, block_of, printable, quoted
 from ledger.readers.header import Header
 from ledger.readers.names import key
-from ledger.readers.options import Compounding, RateType, ReadOptions
+from ledger.readers.options import Compounding, DateOrder, RateType, ReadOptions
 
 _TREASURY_CORE = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}
 _TREASURY_OTHERS = {"Date", "1 Mo", "1.5 Month", "1.5 Mo", "2 Mo", "4 Mo", "20 Yr", "30 Yr"}
@@ -26,9 +26,12 @@ class Publisher:
     curve: str
     rate_type: RateType
     compounding: Compounding
+    dates: DateOrder | None = None
 
 
-TREASURY = Publisher("the US Treasury's daily par yields", "UST", "par", "semi-annual")
+TREASURY = Publisher(
+    "the US Treasury's daily par yields", "UST", "par", "semi-annual", "month-first"
+)
 HQM = Publisher("the US Treasury's HQM corporate spot curves", "HQM", "spot", "semi-annual")
 
 

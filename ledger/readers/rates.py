@@ -37,6 +37,9 @@ def read_rates(rows: Rows, name: str, published_in_percent: bool = False) -> Flo
             "give --rate-unit percent if the file is in percent, or --rate-unit decimal if not"
         )
         rows.refuse(size > DOUBTFUL_RATE, name, cause)
+    if unit == "percent" and (size > 0).any() and not (size > DOUBTFUL_RATE).any():
+        label = rows.table.header.label(name)
+        rows.table.warn(f"by --rate-unit percent, no rate in column {label} is above 0.25%")
     if in_percent:
         rows.table.note("rates are in percent")
     rates = _divided(numbers.values, np.where(bare & (not in_percent), 1.0, 100.0))

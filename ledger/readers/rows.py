@@ -102,7 +102,7 @@ class Rows:
             self.refuse(mask(pc.equal(self.cells(name), "")), name, "is empty")
 
     def text(self, name: str) -> pa.Array:
-        """Text as written, with accents in one form."""
+        """Text as written, with accents and spaces in one form."""
         cells = self.cells(name)
         too_long = mask(pc.greater(pc.utf8_length(cells), LONGEST_TEXT))
         self.refuse(too_long, name, f"is longer than the limit of {LONGEST_TEXT} characters")
@@ -120,7 +120,8 @@ class Rows:
         if pc.all(pc.string_is_ascii(cells)).as_py():
             return cells
         coded = cells.dictionary_encode()
-        composed = [unicodedata.normalize("NFC", text) for text in coded.dictionary.to_pylist()]
+        spaced = pc.replace_substring_regex(coded.dictionary, "[\u00a0\u202f]", " ")
+        composed = [unicodedata.normalize("NFC", text) for text in spaced.to_pylist()]
         return pa.array(composed, pa.string()).take(coded.indices)
 
     def parsed(
@@ -132,6 +133,10 @@ class Rows:
         values: list[T | None] = []
         causes: dict[str, list[int]] = {}
         for code, text in enumerate(coded.dictionary.to_pylist()):
+            if sum(map(len, causes.values())) > MOST_FAULTS:  # no more would be shown
+                self.sound &= codes < code
+                values += [None] * (len(coded.dictionary) - code)
+                break
             try:
                 values.append(parse(text[: LONGEST_TEXT + 1]) if text else None)
             except ValueError as error:

@@ -51,6 +51,9 @@ def read_sources(
             sources.append(_read_frame(each, f"DataFrame {number}", mapping))
         elif str(each) == "-":
             sources += _read_file(None, "standard input", mapping)
+        elif not str(each):
+            sources.append(_new_source("''"))
+            sources[-1].faults.append(Fault("''", None, None, "does not exist"))
         elif os.path.isdir(each):
             sources += _read_folder(Path(each), len(paths) > 1, mapping)
         else:
@@ -169,6 +172,7 @@ def _read_table(source: Source, grid: Grid, mapping: Mapping) -> None:
     table = Table(source, grid, header, mapping)
     if publisher := publishers.publisher_of(header):
         table.note(f"recognised as {publisher.title}")
+        table.usual_order = publisher.dates
     if curve := publisher.curve if publisher else grid.curve:
         table.values.setdefault("curve", curve)
     check_header(table)

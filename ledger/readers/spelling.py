@@ -59,10 +59,10 @@ class Spelling:
                 votes += self._order_votes(cells.columns[name])
             if votes:
                 break
-        for order, _ in votes.most_common(1):
+        order = votes.most_common(1)[0][0] if votes else self._table.usual_order
+        if order:
             self._table.note(f"dates are {order}")
-            return order
-        return None
+        return order
 
     @staticmethod
     def _order_votes(cells: pa.Array) -> Counter[DateOrder]:

@@ -12,10 +12,13 @@ from ledger.errors import MOST_FAULTS, Fault
 from ledger.readers.grid import Block, Grid, Integers, Mask, column_letters, mask, quoted
 from ledger.readers.header import Header
 from ledger.readers.mapping import Mapping
+from ledger.readers.options import DateOrder
 from ledger.submission import Source
 
 _PADDING = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff"
-_TOTAL = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum)(\W.*)?$"
+_TOTAL = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum)[\s:]*$"
+_TOTAL_OF = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum)\b"
+"""`Total Care` may be a cohort's name, so this marks a total only where no name can stand."""
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[A-Z]{3}|[%$\u20ac\u00a3-]|(?i:years?|text|date|[dmy]+[-/.][dmy]+[-/.][dmy]+)|"
     r"(?i:.{0,7}(?<![\d,.])(000|thousand|million)s?)"
@@ -40,6 +43,8 @@ class Table:
         self.mapping, self.options = mapping, mapping.options
         self.values = dict(mapping.values)
         """What fills the columns that the file lacks."""
+        self.usual_order: DateOrder | None = None
+        """The publisher's order of day and month, for a file in which no date shows one."""
         source.warnings.extend(grid.warnings)
 
     @property
@@ -123,7 +128,7 @@ class Table:
         for name in self._timing():
             doubtful |= ~mask(pc.match_substring_regex(columns[name], r"^\d|^\w{1,9}\W{0,2}\d"))
         for name in () if self._timing() else {"cohort", "type"} & set(columns):
-            doubtful |= mask(pc.match_substring_regex(columns[name], _TOTAL))
+            doubtful |= mask(pc.match_substring_regex(columns[name], _TOTAL_OF))
         places = np.flatnonzero(doubtful & keep)
         if len(places):
             lines = zip(*(column.take(places).to_pylist() for column in block.columns), strict=True)
@@ -141,8 +146,10 @@ class Table:
         filled = [cell.strip() for cell in cells if cell.strip()]
         if timing and all(dated):
             return False
-        places = [cells[at] for at in timing if at < len(cells)] if any(dated) else filled
-        if any(re.match(_TOTAL, cell) for cell in places):
+        keywords = [*timing, *(at for name, at in self.header.columns.items() if name == "type")]
+        labels = [cells[at] for at in (timing if any(dated) else keywords) if at < len(cells)]
+        is_total = not any(dated) and any(re.match(_TOTAL, cell) for cell in filled)
+        if is_total or any(re.match(_TOTAL_OF, cell) for cell in labels):
             what = "a totals row"
         elif filled == [label for label in self.header.labels if label]:
             what = "the header again"
