@@ -43,7 +43,7 @@ def other_values(value, postgres):
         return [value + "x"] + ([] if postgres else [value.encode(), value + "\0x"])
     if value is None:
         return [0] + ([] if postgres else [""])
-    return [value + 1] + ([] if postgres else [str(value).encode()])
+    return [value + 1] + ([] if postgres else [str(value).encode(), value + 0.5])
 
 
 @pytest.mark.parametrize("name", TABLES)
