@@ -308,6 +308,9 @@ class BalancesCarried(Event):
             raise ValueError("a cohort has a csm or a loss_component, not both")
         if self.locked_in_date and self.locked_in_date > self.date:
             raise ValueError("locked_in_date must not be after the transition")
+        acquired = self.transition in ("transfer", "business-combination")
+        if acquired and (self.locked_in_date, self.aoci) != (None, None):
+            raise ValueError("acquired contracts lock in that day's curve and carry no aoci")
         if self.locked_in_date and self.aoci is not None:
             raise ValueError("give locked_in_date or aoci, not both: each implies the other")
         return self

@@ -1,1 +1,1 @@
-"""Accounting: pure functions from events to movements, a journal and statements."""
+"""Accounting: pure functions from a book's facts to movements, a journal and statements."""

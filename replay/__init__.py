@@ -1,1 +1,19 @@
-"""Selects events, runs projections and presents the results."""
+"""Replays a book under any basis. `Book` is the whole public interface, with its one error."""
+
+from typing import TYPE_CHECKING
+
+from ledger.errors import LedgerError
+
+if TYPE_CHECKING:
+    from replay.book import Book
+
+__all__ = ["Book", "LedgerError"]
+
+
+def __getattr__(name: str) -> object:
+    """Loads `Book` on first use, so that `aledger --help` need not wait for pandas."""
+    if name != "Book":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from replay.book import Book
+
+    return Book

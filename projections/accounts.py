@@ -1,0 +1,163 @@
+"""The chart of accounts. An account's kind decides the figures and statements that it is in."""
+
+from typing import Literal, NamedTuple
+
+Kind = Literal[
+    "asset",
+    "acquisition_asset",
+    "reinsurance",
+    "insurance",
+    "tax_payable",
+    "equity",
+    "opening_aoci",
+    "revenue",
+    "service_expense",
+    "reinsurance_premiums",
+    "reinsurance_recoveries",
+    "investment_income",
+    "finance_expense",
+    "reinsurance_finance",
+    "other_expense",
+    "tax_expense",
+    "oci",
+]
+
+PRETAX: tuple[Kind, ...] = (
+    "revenue",
+    "service_expense",
+    "reinsurance_premiums",
+    "reinsurance_recoveries",
+    "investment_income",
+    "finance_expense",
+    "reinsurance_finance",
+    "other_expense",
+)
+ASSETS: tuple[Kind, ...] = ("asset", "acquisition_asset", "reinsurance")
+EQUITY: tuple[Kind, ...] = ("equity", "opening_aoci", *PRETAX, "tax_expense", "oci")
+
+
+class Account(NamedTuple):
+    """An account's kind, and its title in a statement."""
+
+    kind: Kind
+    title: str
+
+
+_CHART: dict[Kind, dict[str, str]] = {
+    "asset": {
+        "cash": "Cash",
+        "bonds": "Bonds",
+        "underlying_items": "Underlying items",
+        "premiums_receivable": "Premiums receivable",
+        "goodwill": "Goodwill",
+    },
+    "acquisition_asset": {
+        "dac": "Deferred acquisition costs",
+        "prepaid_acquisition": "Acquisition costs paid in advance",
+    },
+    "insurance": {
+        "pv_cash_flows": "Present value of future cash flows",
+        "guarantee": "Value of guarantees",
+        "risk_adjustment": "Risk adjustment",
+        "csm": "Contractual service margin",
+        "future_policy_benefits": "Future policy benefits",
+        "deferred_profit": "Deferred profit",
+        "unearned_premium": "Unearned premium",
+        "deferred_acquisition": "Unamortised acquisition cash flows",
+        "onerous_liability": "Onerous contracts",
+        "premiums_in_advance": "Premiums received in advance",
+        "premiums_due": "Premiums due",
+        "incurred_claims": "Incurred claims",
+        "incurred_risk_adjustment": "Risk adjustment on incurred claims",
+    },
+    "tax_payable": {"tax_payable": "Tax payable"},
+    "equity": {
+        "capital": "Capital",
+        "dividends": "Dividends",
+        "opening_equity": "Equity carried in at transition",
+    },
+    "opening_aoci": {"opening_aoci": "AOCI carried in at transition"},
+    "revenue": {
+        "premiums": "Premiums",
+        "premiums_earned": "Premiums earned",
+        "expected_claims": "Expected claims",
+        "expected_expenses": "Expected expenses",
+        "risk_release": "Risk adjustment released",
+        "loss_component_excluded": "Less amounts allocated to the loss component",
+        "csm_release": "Margin released",
+        "acquisition_recovery": "Recovery of acquisition cash flows",
+        "premium_experience": "Premium experience",
+    },
+    "service_expense": {
+        "claims": "Claims incurred",
+        "past_service": "Changes to claims of earlier periods",
+        "benefit_reserves": "Change in policy benefit liabilities",
+        "benefit_interest": "Interest on policy benefit liabilities",
+        "remeasurement": "Remeasurement loss (gain)",
+        "expenses": "Expenses incurred",
+        "acquisition_amortisation": "Amortisation of acquisition costs",
+        "acquisition_expensed": "Acquisition costs expensed",
+        "onerous_losses": "Losses on onerous contracts, less reversals",
+        "result_at_issue": "Loss (gain) at recognition",
+        "estimate_changes": "Changes in estimates taken to profit",
+        "derecognition": "Loss (gain) on derecognition",
+        "rounding": "Rounding",
+    },
+    "reinsurance_premiums": {"reinsurance_premiums": "Reinsurance premiums allocated"},
+    "reinsurance_recoveries": {"reinsurance_recoveries": "Amounts recovered from reinsurers"},
+    "investment_income": {
+        "investment_income": "Interest and other investment income",
+        "investment_gains": "Investment gains (losses)",
+        "underlying_return": "Return on underlying items",
+    },
+    "finance_expense": {
+        "interest_accreted": "Interest accreted",
+        "oci_transfer": "Transfer from OCI",
+        "rate_changes": "Effect of current rates",
+        "financial_changes": "Other financial changes",
+        "variable_fee": "Financial changes taken to the margin",
+    },
+    "reinsurance_finance": {"reinsurance_finance": "Reinsurance finance income"},
+    "other_expense": {"overhead": "Overhead", "exchange_differences": "Exchange differences"},
+    "tax_expense": {"income_tax": "Income tax"},
+    "oci": {
+        "oci_rate_changes": "Insurance: changes in discount rates",
+        "oci_unwind": "Insurance: unwind of earlier changes",
+        "oci_underlying": "Insurance: return on underlying items",
+        "oci_reinsurance": "Reinsurance held",
+        "oci_bonds": "Bonds: changes in fair value",
+        "oci_recycled": "Bonds: gains moved to profit on sale",
+        "oci_tax": "Tax on other comprehensive income",
+        "oci_bond_tax": "Tax on changes in bonds",
+    },
+}
+
+BOND_OCI = ("oci_bonds", "oci_recycled", "oci_bond_tax")
+REINSURANCE = "reinsurance_"
+"""The prefix of a component or balance account of reinsurance held."""
+
+_ISSUED = {
+    name: Account(kind, title) for kind, titles in _CHART.items() for name, title in titles.items()
+}
+_CEDED_KINDS = {
+    "revenue": "reinsurance_premiums",
+    "service_expense": "reinsurance_recoveries",
+    "finance_expense": "reinsurance_finance",
+    "oci": "oci_reinsurance",
+}
+_CEDED_BALANCES = (*_CHART["insurance"], *_CHART["acquisition_asset"], "premiums_receivable")
+
+ACCOUNTS: dict[str, Account] = {
+    **_ISSUED,
+    **{
+        REINSURANCE + name: Account("reinsurance", f"Reinsurance: {_ISSUED[name].title.lower()}")
+        for name in _CEDED_BALANCES
+    },
+}
+
+
+def ceded(account: str) -> str:
+    """The account that reinsurance held uses where contracts issued use `account`."""
+    if account in _CEDED_BALANCES:
+        return REINSURANCE + account
+    return account if account == "rounding" else _CEDED_KINDS.get(ACCOUNTS[account].kind, account)

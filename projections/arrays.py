@@ -1,0 +1,49 @@
+"""Array types, and the arithmetic on them that every model shares.
+
+Unless its type says otherwise, a model's array is (period x cohort). One that holds a value for
+each event of a period is (period x rank x cohort), where rank is the event's turn in the period.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Days = NDArray[np.datetime64]
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
+    """The quotient, or `otherwise` where the denominator is zero."""
+    below = np.asarray(denominator, dtype=np.float64)
+    return np.where(below != 0, np.divide(numerator, np.where(below != 0, below, 1.0)), otherwise)
+
+
+def total(values: Floats) -> Floats:
+    """Sums down the rows strictly in order.
+
+    numpy adds a single column pairwise but a wide array row by row. Keeping to one order makes a
+    cohort's result the same to the last bit whichever cohorts it is measured beside.
+    """
+    if values.shape[1] == 1 and len(values):
+        return np.asarray(np.cumsum(values, axis=0)[-1])
+    return np.asarray(np.ascontiguousarray(values).sum(axis=0))
+
+
+def opening(closing: Floats) -> Floats:
+    """Each period's opening value, given the closing ones."""
+    return np.concatenate([np.zeros_like(closing[:1]), closing[:-1]])
+
+
+def movement(closing: Floats) -> Floats:
+    """The change in each period."""
+    return closing - opening(closing)
+
+
+def accumulate(additions: Floats, growth: Floats) -> Floats:
+    """The closing balances of a fund that grows through each period, then takes `additions`."""
+    balances = np.empty_like(additions)
+    balance = np.zeros_like(additions[0])
+    for period, addition in enumerate(additions):
+        balances[period] = balance = balance * growth[period] + addition
+    return balances

@@ -1,0 +1,146 @@
+"""Takes proven movements into the book's currency and minor units, and adds the tax on them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ledger.errors import LedgerError
+from projections.accounts import ACCOUNTS, BOND_OCI, PRETAX
+from projections.arrays import Floats, Ints, opening
+from projections.exchange import ExchangeRates
+from projections.movements import Movements, Step
+from projections.posting import side
+
+LARGEST_MINOR = 2.0**52
+Booked = tuple[Step, Ints]
+"""A step in the book's currency, and its amounts in minor units."""
+
+_PRETAX = frozenset(name for name, account in ACCOUNTS.items() if account.kind in PRETAX)
+_OCI = frozenset(name for name, account in ACCOUNTS.items() if account.kind == "oci")
+
+
+def to_minor(amounts: Floats, places: int) -> Ints:
+    """Rounds half away from zero. The nudge keeps float noise from deciding an exact half."""
+    scaled = np.abs(amounts) * 10.0**places
+    if (scaled > LARGEST_MINOR).any():
+        raise LedgerError(
+            f"An amount of {np.abs(amounts).max():,.0f} in one cohort is too large to measure to "
+            "its last minor unit. Split the cohort."
+        )
+    return np.asarray(np.sign(amounts) * np.floor(scaled + 0.5 + 1e-6)).astype(np.int64)
+
+
+class Translation:
+    """Rates into the book's currency as (period x column)."""
+
+    def __init__(
+        self, moves: Movements, currency: str, rates_of: Callable[[str], ExchangeRates]
+    ) -> None:
+        rates = [rates_of(each) for each in moves.currencies]
+        self.foreign = np.array([each != currency for each in moves.currencies])
+        self.average = np.stack([rate.average for rate in rates], axis=1)
+        self.closing = np.stack([rate.closing for rate in rates], axis=1)
+        self.unknown = np.isnan(self.closing)
+        self.average, self.closing = np.nan_to_num(self.average), np.nan_to_num(self.closing)
+
+    def difference(self, balances: Floats) -> Floats:
+        """The exchange difference on a balance whose movements are taken at the average rate."""
+        early = opening(balances) * (self.average - opening(self.closing))
+        return np.asarray((early + balances * (self.closing - self.average)) * self.foreign)
+
+
+def book(moves: Movements, rates: Translation, places: int, tax_rate: float) -> list[Booked]:
+    """Every step in minor units, with the steps `exchange` and `rounding` and the tax.
+
+    Movements are translated at the period's average rate and balances at its closing rate. Each
+    posted balance is the rounded measured balance, and `rounding` holds the cents that this takes.
+    """
+    steps = [_translated(step, rates) for step in moves.steps]
+    for component, balances in moves.balances.items() if rates.foreign.any() else ():
+        inputs = {"balance_in_own_currency": balances, "closing_rate": rates.closing}
+        formula = "The opening balance and the movements, retranslated at the closing rate"
+        steps.append(Step(component, "exchange", rates.difference(balances), formula, inputs))
+    booked = [(step, to_minor(step.amounts, places)) for step in steps]
+    posted: dict[str, Ints] = defaultdict(lambda: np.zeros(moves.shape, dtype=np.int64))
+    for step, minor in booked:
+        posted[step.component] += minor
+    for component, balances in moves.balances.items():
+        measured = balances * rates.closing
+        cents = _change(to_minor(measured, places)) - posted[component]
+        formula = "The rounded closing balance, less the opening balance and the rounded steps"
+        booked.append(
+            _exact(component, "rounding", cents, places, formula, measured_balance=measured)
+        )
+    if rates.foreign.any():
+        held = np.cumsum(moves.cash, axis=0)
+        gain = (
+            _change(to_minor(held * rates.closing, places)) - _net(booked, {"cash"})
+        ) * rates.foreign
+        formula = "Cash held in another currency, retranslated at the closing rate"
+        booked.append(
+            _exact(
+                "cash",
+                "exchange",
+                gain,
+                places,
+                formula,
+                cash_in_own_currency=held,
+                closing_rate=rates.closing,
+            )
+        )
+    return booked + list(_tax(booked, places, tax_rate)) if tax_rate and booked else booked
+
+
+def _translated(step: Step, rates: Translation) -> Step:
+    if not rates.foreign.any():
+        return step
+    inputs = {**step.inputs, "amount_in_own_currency": step.amounts, "average_rate": rates.average}
+    return replace(step, amounts=step.amounts * rates.average, inputs=inputs)
+
+
+def _tax(booked: list[Booked], places: int, rate: float) -> Iterator[Booked]:
+    """Tax is rounded on the total to date, so the tax on AOCI ends at zero with it."""
+
+    def tax_on(gains: Ints) -> Ints:
+        return _change(to_minor(np.cumsum(gains, axis=0).astype(np.float64) * rate, 0))
+
+    carried = -_net(booked, {"opening_aoci"})
+    insurance = -_net(booked, _OCI.difference(BOND_OCI))
+    income, bonds = -_net(booked, _PRETAX), -_net(booked, frozenset(BOND_OCI))
+    for step, gains, tax in (
+        ("transition", carried, tax_on(carried)),
+        ("income_tax", income, tax_on(income)),
+        ("tax_on_oci", insurance, tax_on(insurance + carried) - tax_on(carried)),
+        ("tax_on_bond_oci", bonds, tax_on(bonds)),
+    ):
+        before_tax = gains / 10.0**places
+        yield _exact(
+            "tax",
+            step,
+            tax,
+            places,
+            "The tax rate times the amount before tax",
+            tax_rate=rate,
+            before_tax=before_tax,
+        )
+
+
+def _net(booked: list[Booked], accounts: frozenset[str] | set[str]) -> Ints:
+    """The net debit to some accounts."""
+    net = np.zeros_like(booked[0][1])
+    for step, minor in booked:
+        if sign := side(step.component, step.name, accounts):
+            net += sign * minor
+    return net
+
+
+def _change(closing: Ints) -> Ints:
+    return np.diff(closing, axis=0, prepend=0)
+
+
+def _exact(
+    component: str, step: str, minor: Ints, places: int, formula: str, **inputs: Floats | float
+) -> Booked:
+    return Step(component, step, minor / 10.0**places, formula, inputs), minor

@@ -1,0 +1,48 @@
+"""Deferred acquisition costs on a constant level basis, without interest (ASC 944-30-35-3A, 3B)."""
+
+import numpy as np
+
+from projections.arrays import accumulate, opening, ratio
+from projections.models.units import Units
+from projections.movements import CohortMovements
+from projections.position import Position
+from projections.valuation.gauges import Gauge
+
+GAUGES = {"in_force": Gauge("in_force", "level"), "in_force_years": Gauge("in_force", "exposure")}
+
+
+def roll_constant_level(position: Position, moves: CohortMovements, *, immediate: bool) -> None:
+    """Amortises actual costs by the period's share of the remaining amount in force times time.
+
+    `immediate`: on the opening estimate, and then written down for excess terminations.
+    Otherwise the rest of the term is taken as revised.
+    """
+    years, level = position["in_force_years"], position["in_force"]
+    paid, carried = position.recognised_cash("acquisition"), np.nan_to_num(position.carried("dac"))
+    units = Units(years.expected, years.before if immediate else years.after)
+    persists = np.minimum(ratio(level.after, level.before, 1.0), 1) if immediate else 1.0
+    persists = np.where(years.after > 0, persists, 0.0)
+    kept = (1 - units.share) * persists
+    closing = accumulate((paid + carried) * kept, kept)
+    balance = opening(closing) + paid + carried
+    position.require(["in_force"], balance != 0, "amortising its acquisition costs")
+    moves.add_carried("dac", carried)
+    moves.add("dac", "acquisition_paid", paid, "Acquisition costs of successful efforts")
+    moves.add(
+        "dac",
+        "amortisation",
+        -balance * units.share,
+        "The balance times the period's in force x time, over that plus what remains",
+        balance=balance,
+        in_the_period=units.provided,
+        remaining=units.remaining,
+    )
+    moves.add(
+        "dac",
+        "write_down",
+        -balance * (1 - units.share) * (1 - persists),
+        "The amortised balance times the shortfall of revised against expected closing in force",
+        expected_in_force=level.before,
+        revised_in_force=level.after,
+    )
+    moves.close("dac", closing)

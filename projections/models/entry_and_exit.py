@@ -1,0 +1,72 @@
+"""Contracts acquired part-way through their lives, and contracts derecognised before the end."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from projections.arrays import Floats, Ints
+from projections.movements import Movements
+from projections.position import Position
+from projections.posting import WITHIN, side
+
+
+def pay_for_acquired(position: Position, moves: Movements) -> None:
+    """Sets the consideration against the liability taken on (IFRS 17.B94-B95A).
+
+    A shortfall is a loss in a transfer, and goodwill in a business combination.
+    """
+    acquired = np.array([cohort.is_acquired for cohort in position.cohorts])
+    if not acquired.any():
+        return
+    consideration = np.where(acquired, position.carried("fair_value"), 0.0)
+    steps = [step for step in moves.steps if step.name == "acquired"]
+    liability = sum(
+        (side(s.component, s.name, (WITHIN,)) * s.amounts for s in steps), np.zeros(moves.shape)
+    )
+    combined = np.array([cohort.entry == "business-combination" for cohort in position.cohorts])
+    shortfall = liability - consideration
+    goodwill = np.maximum(shortfall, 0) * (combined & (not position.is_reinsurance))
+    formula = "The net liability taken on, less the consideration"
+    inputs = {"net_liability": liability, "consideration": consideration}
+    moves.add("consideration", "acquired", consideration, "The consideration for the contracts")
+    moves.add("goodwill", "acquired", goodwill, formula, **inputs)
+    moves.add("other", "acquired", shortfall - goodwill, formula, **inputs)
+    moves.close("goodwill", np.cumsum(goodwill, axis=0))
+    moves.cash += consideration
+
+
+def derecognise(position: Position, moves: Movements) -> None:
+    """Takes every balance, AOCI too, to profit at the end of the cohort's last period.
+
+    IFRS 17.74 and 91(a). The transfer price is set against the balances released.
+    """
+    endings = [cohort.derecognition for cohort in position.cohorts]
+    if not any(endings):
+        return
+    never = len(position.periods)
+    last = np.array([position.periods.holding_day(e.event.date) if e else never for e in endings])
+    period = np.arange(never)[:, None]
+    ends, lives = period == last, period < last
+    sequence = np.broadcast_to(
+        [ending.sequence if ending else 0 for ending in endings], moves.shape
+    )
+    moves.steps = [replace(step, amounts=step.amounts * (lives | ends)) for step in moves.steps]
+    formula = "The balance left when the obligations end"
+    for component in moves.balances.keys() - {"goodwill"}:
+        balances = moves.balances[component]
+        moves.add_caused(component, "derecognition", -balances * ends, sequence, formula, {})
+        moves.balances[component] = balances * lives
+    price: Floats = ends * [ending.event.transfer_price if ending else 0.0 for ending in endings]
+    moves.add_caused("consideration", "derecognition", price, sequence, "The transfer price", {})
+    moves.cash = moves.cash * (lives | ends) - price
+    moves.statistics = {name: values * lives for name, values in moves.statistics.items()}
+    moves.layers = [_ended(table, last) for table in moves.layers]
+
+
+def _ended(layers: pd.DataFrame, last: Ints) -> pd.DataFrame:
+    layers = layers[layers["period"] <= last[layers["cohort"]]].copy()
+    ends = layers["period"] == last[layers["cohort"]]
+    layers["derecognition"] = (layers["current_value"] - layers["locked_in_value"]) * ends
+    layers.loc[ends, ["locked_in_value", "current_value"]] = 0.0
+    return layers

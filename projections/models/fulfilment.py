@@ -1,0 +1,274 @@
+"""The fulfilment cash flows: present value, guarantees and risk adjustment (IFRS 17.32(a))."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from projections.arrays import Floats
+from projections.models import incurred_claims, risk
+from projections.models.current_rates import roll_current_rates
+from projections.models.settlement import ACQUISITION, expense_acquisition
+from projections.movements import CohortMovements
+from projections.position import Position
+from projections.settings import RateSettings
+from projections.valuation.gauges import Gauge, Needs, present_value
+from projections.valued import Valued
+
+PV = "pv_cash_flows"
+Rates = Literal["locked", "yield", "current"]
+"""What profit accretes at: locked-in rates, the effective yield, or current rates."""
+
+
+class FulfilmentSettings(RateSettings):
+    """For bases that measure the present value of all cash flows."""
+
+    acquisition: Literal["all", "successful"] = Field(
+        "all", description="Which acquisition costs are cash flows of the contracts"
+    )
+
+    @model_validator(mode="after")
+    def _has_no_ratio(self) -> Self:
+        if self.rate_changes == "retrospective":
+            raise ValueError("rate_changes=retrospective applies only to a net premium ratio")
+        return self
+
+    @property
+    def qualifying(self) -> tuple[str, ...]:
+        """The acquisition costs that count."""
+        return ACQUISITION if self.acquisition == "all" else ACQUISITION[:1]
+
+
+@dataclass(frozen=True)
+class Fulfilment:
+    """What a margin, or else profit, must take up. A positive amount is unfavourable."""
+
+    new: Floats
+    """By rank, at current rates."""
+    experience: Floats
+    """Variances that relate to future service."""
+    changes: Floats
+    """By rank: changes in cash flows and guarantees that are not financial."""
+    risk_changes: Floats
+    service: Valued
+    """Claims and expenses, without investment components."""
+    risk: Valued
+    inputs: dict[str, Floats]
+    """By rank: the parts of `new`."""
+
+
+def needs(settings: FulfilmentSettings, rates: Rates = "locked", **more: Gauge) -> Needs:
+    """The gauges of the fulfilment cash flows and of incurred claims, and `more`."""
+    flows = ("premium", "claim", "expense", "investment_component", *settings.qualifying)
+    gauges = {name: present_value(name) for name in flows}
+    gauges["guarantee"] = Gauge("guarantee", "level")
+    if rates == "yield":
+        gauges["claim_at_yield"] = Gauge("claim", discount="yield", current=True)
+    of_risk: dict[str, Gauge] = {}
+    if isinstance(settings, risk.RiskSettings):
+        of_risk = risk.gauges(settings)
+    return Needs(
+        {**gauges, **of_risk, **more},
+        incurred_claims.gauges(discounted=True, risk=bool(of_risk)),
+        new_layers=settings.estimate_changes == "new-layer",
+    )
+
+
+def roll_fulfilment(
+    position: Position,
+    settings: FulfilmentSettings,
+    moves: CohortMovements,
+    rates: Rates = "locked",
+    future_share: float = 0.0,
+) -> Fulfilment:
+    """Rolls the three components. `future_share` of premium and acquisition variances, and every
+    variance in investment components, relates to future service (IFRS 17.B96(a), (c))."""
+
+    def flow(gauge: str) -> Valued:
+        return _at_current_rates(position[gauge]) if rates == "current" else position[gauge]
+
+    acquisition = sum(map(flow, settings.qualifying[1:]), flow("acquisition"))
+    claims, expenses, premiums = flow("claim"), flow("expense"), flow("premium")
+    locked = claims + expenses + acquisition - premiums
+    net = locked - claims + flow("claim_at_yield") if rates == "yield" else locked
+    guarantee, adjustment = position["guarantee"], position["risk"]
+    if isinstance(settings, risk.RiskSettings):
+        adjustment = risk.risk_adjustment(position, settings)
+    gross = np.abs(claims.new).sum(axis=1) + np.abs(claims.after) + np.abs(premiums.after)
+    moves.size = np.maximum(moves.size, gross.max(axis=0))
+
+    parts = {
+        "claims": claims,
+        "expenses": expenses,
+        "acquisition": acquisition,
+        "premiums": premiums,
+    }
+    new = {f"pv_{name}": part.new for name, part in parts.items()}
+    moves.add_layers(PV, net.new, "The present value of outflows less premiums", **new)
+    formula = f"Interest on the present value, at {_RATE_NAMES[rates]}"
+    moves.add(
+        PV,
+        "interest",
+        net.interest,
+        formula,
+        opening_value=net.opening,
+        new_business=net.added,
+        locked_in_growth=position.growth - 1,
+    )
+    experience = _roll_period(position, settings, moves, premiums, acquisition, future_share)
+    changes = np.where(position.financial, net.changes, locked.changes)
+    revised = {f"change_in_pv_{name}": part.changes for name, part in parts.items()}
+    moves.add_changes(
+        PV, changes, "The revised estimate's present value, less the one before", **revised
+    )
+    formula = "The period's changes at the effective yield, less at locked-in rates"
+    moves.add(PV, "yield_adjustment", (net.changes - changes).sum(axis=1), formula)
+    if rates == "current":
+        _roll_rate_change(moves, net)
+    else:
+        weights = dict.fromkeys(
+            ("claim_at_yield" if rates == "yield" else "claim", "expense", *settings.qualifying),
+            1.0,
+        )
+        roll_current_rates(moves, settings, PV, position.layers, {**weights, "premium": -1.0})
+    moves.close(PV, net.current)
+    _roll_balance(moves, "guarantee", "run_off", guarantee)
+    _roll_balance(moves, "risk_adjustment", "release", adjustment)
+    return Fulfilment(
+        new=net.new_prior + guarantee.new + adjustment.new,
+        experience=experience,
+        changes=(changes + guarantee.changes) * ~position.financial,
+        risk_changes=adjustment.changes * ~position.financial,
+        service=claims + expenses - flow("investment_component"),
+        risk=adjustment,
+        inputs={"pv_cash_flows": net.new_prior + guarantee.new, "risk_adjustment": adjustment.new},
+    )
+
+
+def changes_to_profit(moves: CohortMovements, changes: Floats, experience: Floats | None) -> None:
+    """Takes to profit the changes that no margin takes up."""
+    moves.add_changes("other", changes, "A change in estimates that the basis takes to profit")
+    if experience is not None:
+        moves.add("other", "experience", experience, "A variance that the basis takes to profit")
+
+
+_RATE_NAMES = {
+    "locked": "each layer's locked-in curve",
+    "yield": "the effective yield",
+    "current": "the curve current at the period's start",
+}
+
+
+def _roll_period(
+    position: Position,
+    settings: FulfilmentSettings,
+    moves: CohortMovements,
+    premiums: Valued,
+    acquisition: Valued,
+    future_share: float,
+) -> Floats:
+    """The period's own cash flows. Returns the variances that relate to future service."""
+    received = position.recognised_cash("premium")
+    paid = sum(map(position.recognised_cash, settings.qualifying), np.zeros(position.shape))
+    claims, repayable = position["claim"].expected, position["investment_component"].expected
+    repaid = investment_components(position)
+    moves.add(PV, "premiums_received", received, "Premiums received or due")
+    moves.add(PV, "acquisition_paid", -paid, "Acquisition costs paid")
+    formula = "The claims expected in the period, less their investment components"
+    moves.add(
+        PV,
+        "expected_claims",
+        repayable - claims,
+        formula,
+        expected_claims=claims,
+        investment_components=repayable,
+    )
+    moves.add(
+        PV,
+        "expected_expenses",
+        -position["expense"].expected,
+        "The expenses expected in the period",
+    )
+    moves.add(PV, "investment_component", -repaid, "Investment components that fell due")
+    shortfall, excess = premiums.expected - received, paid - acquisition.expected
+    formula = "Expected less actual premiums, apart from the share for future service"
+    moves.add(
+        PV,
+        "premium_experience",
+        shortfall * (1 - future_share),
+        formula,
+        expected=premiums.expected,
+        actual=received,
+    )
+    formula = "Actual less expected acquisition costs, apart from the share for future service"
+    moves.add(
+        PV,
+        "acquisition_experience",
+        excess * (1 - future_share),
+        formula,
+        expected=acquisition.expected,
+        actual=paid,
+    )
+    experience = future_share * (shortfall + excess) + repaid - repayable
+    moves.add(
+        PV,
+        "experience",
+        experience,
+        "The variance in investment components, plus the share of the premium and acquisition "
+        "variances that is for future service",
+        investment_component_variance=repaid - repayable,
+        premium_shortfall=shortfall,
+        acquisition_excess=excess,
+        future_service_share=future_share,
+    )
+    expense_acquisition(position, moves, *ACQUISITION[len(settings.qualifying) :])
+    incurred_claims.roll_incurred_claims(position, moves, settings, repaid)
+    return experience
+
+
+def investment_components(position: Position) -> Floats:
+    """Those stated with the period's claims, or where no claim states one, those expected."""
+    stated = position.actual("investment_component.stated") > 0
+    expected = position["investment_component"].expected
+    return np.where(stated, position.actual("investment_component"), expected)
+
+
+def _roll_balance(moves: CohortMovements, component: str, run_off: str, balance: Valued) -> None:
+    moves.add_layers(component, balance.new, "The amount at recognition")
+    begun = balance.opening + balance.added
+    formula = "The amount expected at the period's end, less the opening amount and new business"
+    moves.add(
+        component,
+        run_off,
+        balance.before - begun,
+        formula,
+        opening_and_new=begun,
+        expected_closing=balance.before,
+    )
+    moves.add_changes(component, balance.changes, "The revised amount, less the one before")
+    moves.close(component, balance.after)
+
+
+def _roll_rate_change(moves: CohortMovements, net: Valued) -> None:
+    formula = "The closing estimate on the closing curve, less on the one that it replaced"
+    for component in (PV, "other"):
+        moves.add(
+            component,
+            "rate_change",
+            net.current - net.after_prior,
+            formula,
+            current_value=net.current,
+        )
+
+
+def _at_current_rates(flow: Valued) -> Valued:
+    """The flow with the rates current in each period standing in for the locked-in ones."""
+    return replace(
+        flow,
+        new=flow.new_prior,
+        interest=flow.interest_prior,
+        before=flow.before_prior,
+        changes=flow.changes_prior,
+        after=flow.current,
+    )

@@ -1,0 +1,80 @@
+"""Reinsurance held against onerous contracts (IFRS 17.66(c), 66A-66B, B119C-B119F).
+
+Reinsurance held is measured as the reinsurer would see it and then turned round, so here a margin
+is a net cost, and a loss recovered adds to it.
+"""
+
+import numpy as np
+
+from projections.arrays import Floats, ratio
+from projections.models.margin import Gain
+from projections.models.model import Links
+from projections.models.units import Units
+from projections.movements import CohortMovements
+from projections.position import Position
+
+COMPONENT = "loss_recovery"
+FOLLOWS = {
+    "new_business": ("new_business", "acquired"),
+    "interest": ("interest",),
+    "release": ("release",),
+    "underlying_changes": ("variable_fee", "experience", "assumption", "onerous_test"),
+    "ended": ("derecognition",),
+}
+"""The steps of the covered cohorts' losses that each step follows, in their order."""
+
+
+def covered_losses(links: Links, *steps: str) -> Floats:
+    """Steps of the covered cohorts' losses under either approach; with none, their balance."""
+    return links.covered("loss_component", steps) + links.covered("onerous_liability", steps)
+
+
+def ceded_shares(position: Position) -> Floats:
+    """The share of claims that each treaty is expected to recover."""
+    return np.array(
+        [(c.terms.ceded or 0.0) * (1 - c.terms.non_performance) for c in position.cohorts]
+    )
+
+
+def roll_loss_recovery(
+    position: Position, units: Units, links: Links, moves: CohortMovements
+) -> list[Gain]:
+    """Tracks the loss-recovery component, and returns what it adds to the margin.
+
+    A loss that arises while the treaty is in force is recovered at the share ceded. Whatever else
+    moves the covered loss moves the recovery in proportion.
+    """
+    ceded, losses = (
+        ceded_shares(position),
+        {k: covered_losses(links, *v) for k, v in FOLLOWS.items()},
+    )
+    in_force = position.recognised & (units.provided + units.remaining > 0)
+    steps = {name: np.zeros(position.shape) for name in FOLLOWS}
+    carried_in = covered_losses(links, "transition")
+    carried = ceded * carried_in * position.recognised
+    closing = np.zeros(position.shape)
+    recovery, loss = np.zeros((2, position.shape[1]))
+    for period in range(position.shape[0]):
+        recovery, loss = recovery + carried[period], loss + carried_in[period]
+        for name, changes in losses.items():
+            change = changes[period]
+            arises = (change > 0) & (name in ("new_business", "underlying_changes"))
+            in_step = recovery * np.maximum(ratio(change, loss), -1) * (loss > 0)
+            steps[name][period] = step = np.where(
+                arises, ceded * change * in_force[period], in_step
+            )
+            recovery, loss = recovery + step, loss + change
+        over = units.remaining[period] <= 0
+        steps["ended"][period] -= recovery * over
+        closing[period] = recovery = recovery * ~over
+    steps["release"] += steps.pop("ended")
+    moves.add(COMPONENT, "transition", carried, "The share ceded of the loss component carried in")
+    formula = "The treaty's share of the same step in the covered cohorts' losses"
+    for name, amounts in steps.items():
+        moves.add(COMPONENT, name, amounts, formula, covered_step=losses[name], ceded=ceded)
+    moves.close(COMPONENT, closing)
+    formula = "The loss recovered on the covered cohorts"
+    return [
+        Gain("loss_recovery", steps["new_business"], formula, at_recognition=True),
+        Gain("loss_recovery", steps["underlying_changes"], formula),
+    ]

@@ -1,0 +1,32 @@
+"""What a measurement model is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from projections.arrays import Floats
+from projections.movements import CohortMovements
+from projections.position import Position
+from projections.settings import Settings
+from projections.valuation.gauges import Needs
+
+S_contra = TypeVar("S_contra", bound=Settings, contravariant=True)
+
+
+@dataclass(frozen=True)
+class Links:
+    """What a position takes from outside itself, as (period x cohort)."""
+
+    covered: Callable[[str, tuple[str, ...]], Floats]
+    """For reinsurance held: some steps of a component, summed over the cohorts it covers. With no
+    steps, the closing balance or the statistic of that name."""
+    underlying: dict[str, Floats] = field(default_factory=dict)
+    """The `total` return on a cohort's underlying items, and the part `in_profit`."""
+
+
+@dataclass(frozen=True)
+class Model(Generic[S_contra]):
+    """`needs` says what to read off the vectors. `measure` adds the steps and closing balances."""
+
+    needs: Callable[[S_contra], Needs]
+    measure: Callable[[Position, S_contra, Links, CohortMovements], None]

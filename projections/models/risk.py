@@ -1,0 +1,53 @@
+"""The risk adjustment: as supplied, a factor on a driver, or a cost of capital (IFRS 17.B91)."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ledger.vocabulary import FLOW_VECTORS
+from projections.position import Position
+from projections.settings import Numbers, Settings
+from projections.valuation.gauges import Gauge
+from projections.valued import Valued
+
+
+class RiskSettings(Settings):
+    """How the risk adjustment for remaining cover is found."""
+
+    risk_adjustment: Literal["supplied", "factors", "cost-of-capital", "none"] = Field(
+        "supplied", description="The source of the risk adjustment"
+    )
+    risk_factors: Numbers = Field((), description="Factors on the driver at ages 0, 1, 2... years")
+    risk_driver: str = Field(
+        "in_force", description="A level, or a flow whose present value the factors apply to"
+    )
+    cost_of_capital: float = Field(0.06, ge=0, lt=1, description="The yearly cost of `capital`")
+
+    @model_validator(mode="after")
+    def _factors_are_used(self) -> Self:
+        if (self.risk_adjustment == "factors") != bool(self.risk_factors):
+            raise ValueError("risk_factors and risk_adjustment=factors go together")
+        return self
+
+
+def gauges(settings: RiskSettings) -> dict[str, Gauge]:
+    """The gauge `risk`, if the basis has a risk adjustment."""
+    driver, factors = settings.risk_driver, settings.risk_factors
+    match settings.risk_adjustment:
+        case "supplied":
+            return {"risk": Gauge("risk_adjustment", "level")}
+        case "factors" if driver in FLOW_VECTORS:
+            return {"risk": Gauge(driver, discount="locked", by_duration=factors)}
+        case "factors":
+            return {"risk": Gauge(driver, "level", by_duration=factors)}
+        case "cost-of-capital":
+            return {"risk": Gauge("capital", "exposure", "locked")}
+    return {}
+
+
+def risk_adjustment(position: Position, settings: RiskSettings) -> Valued:
+    """The risk adjustment at each stage. A cohort that supplies none has none."""
+    if settings.risk_adjustment in ("factors", "cost-of-capital"):
+        position.require(["risk"], position.recognised, "its risk adjustment")
+    cost = settings.cost_of_capital if settings.risk_adjustment == "cost-of-capital" else 1.0
+    return position["risk"] * cost

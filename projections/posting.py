@@ -1,0 +1,278 @@
+"""The one table of posting rules: the debit and credit for every step of every component.
+
+A rule is for a positive amount; a negative one swaps the sides. Reports list components and steps
+in the order of this table.
+"""
+
+from collections.abc import Container
+
+from projections.accounts import REINSURANCE, ceded
+
+Rule = tuple[str, str] | None
+"""Debit and credit, or nothing for a step that is tracked without being posted."""
+
+WITHIN = "rounding"
+"""The other side is another component's step of the same name, as when the CSM takes up a change
+in cash flows. Unrounded, those steps cancel exactly; the rounding account takes the odd cent."""
+
+NO_BALANCE = ("other", "consideration", "tax", "cash")
+"""Components whose steps go straight to profit, equity or cash."""
+
+
+def _liability(account: str, **other_sides: str) -> dict[str, Rule]:
+    sides = {
+        "transition": "opening_equity",
+        "acquired": WITHIN,
+        **other_sides,
+        "derecognition": "derecognition",
+        "exchange": "exchange_differences",
+        "rounding": other_sides.get("rounding", "rounding"),
+    }
+    return {step: (side, account) for step, side in sides.items()}
+
+
+def _asset(account: str, **other_sides: str) -> dict[str, Rule]:
+    rules = _liability(account, **other_sides)
+    return {step: rule and (rule[1], rule[0]) for step, rule in rules.items()}
+
+
+def _tracked(**rules: Rule) -> dict[str, Rule]:
+    first, last = ("transition", "acquired"), ("derecognition", "exchange", "rounding")
+    return {**dict.fromkeys(first), **rules, **{step: rules.get(step) for step in last}}
+
+
+_CHANGES = {"assumption": WITHIN, "financial_assumption": "financial_changes"}
+_RATES = {"unwind": WITHIN, "estimates_at_current_rates": WITHIN, "rate_change": WITHIN}
+_NET_PREMIUM = {
+    "new_business": "benefit_reserves",
+    "interest": "benefit_interest",
+    "net_premiums": "benefit_reserves",
+    "premiums_deferred": "benefit_reserves",
+    "benefits": "benefit_reserves",
+    "release": "benefit_reserves",
+    "new_business_remeasurement": "remeasurement",
+    "experience": "remeasurement",
+    "assumption": "remeasurement",
+    "financial_assumption": "remeasurement",
+    "persistency": "benefit_reserves",
+    "premium_deficiency": "onerous_losses",
+    "floor": "benefit_reserves",
+}
+_LOSS = ("onerous_losses", WITHIN)
+
+_INSURANCE: dict[str, dict[str, Rule]] = {
+    "pv_cash_flows": _liability(
+        "pv_cash_flows",
+        new_business=WITHIN,
+        interest="interest_accreted",
+        premiums_received="cash",
+        acquisition_paid="cash",
+        expected_claims="expected_claims",
+        expected_expenses="expected_expenses",
+        investment_component=WITHIN,
+        premium_experience="premium_experience",
+        acquisition_experience="acquisition_expensed",
+        experience=WITHIN,
+        **_CHANGES,
+        yield_adjustment="financial_changes",
+        **_RATES,
+    ),
+    "guarantee": _liability(
+        "guarantee", new_business=WITHIN, run_off="financial_changes", **_CHANGES
+    ),
+    "risk_adjustment": _liability(
+        "risk_adjustment", new_business=WITHIN, release="risk_release", **_CHANGES
+    ),
+    "csm": _liability(
+        "csm",
+        new_business=WITHIN,
+        interest="interest_accreted",
+        variable_fee="variable_fee",
+        experience=WITHIN,
+        assumption=WITHIN,
+        loss_recovery="onerous_losses",
+        release="csm_release",
+        catch_up="csm_release",
+    ),
+    "loss_component": _tracked(
+        new_business=_LOSS,
+        interest=None,
+        release=("onerous_losses", "loss_component_excluded"),
+        variable_fee=("onerous_losses", "variable_fee"),
+        experience=_LOSS,
+        assumption=_LOSS,
+    ),
+    "loss_recovery": _tracked(
+        new_business=None,
+        interest=None,
+        release=("onerous_losses", "loss_component_excluded"),
+        underlying_changes=None,
+    ),
+    "unrecovered_acquisition": _tracked(
+        new_business=None,
+        experience=None,
+        assumption=None,
+        financial_assumption=None,
+        release=("acquisition_recovery", "acquisition_amortisation"),
+    ),
+    "future_policy_benefits": _liability(
+        "future_policy_benefits",
+        **_NET_PREMIUM,
+        **_RATES,
+        floor_at_current_rates=WITHIN,
+        ratio_at_current_rates=WITHIN,
+    ),
+    "deferred_profit": _liability("deferred_profit", **_NET_PREMIUM),
+    "expected_benefits": _tracked(
+        **dict.fromkeys(
+            ("new_business", "interest", "benefits", "experience", *_CHANGES, "rate_change")
+        )
+    ),
+    "expected_net_premiums": _tracked(
+        **dict.fromkeys(
+            (
+                "new_business",
+                "interest",
+                "net_premiums",
+                "experience",
+                *_CHANGES,
+                "ratio_change",
+                "rate_change",
+            )
+        )
+    ),
+    "dac": _asset(
+        "dac",
+        new_business="acquisition_amortisation",
+        acquisition_paid="cash",
+        interest="acquisition_amortisation",
+        amortisation="acquisition_amortisation",
+        acquisition_experience="acquisition_expensed",
+        write_down="acquisition_amortisation",
+        persistency="acquisition_amortisation",
+        premium_deficiency="acquisition_amortisation",
+    ),
+    "unearned_premium": _liability(
+        "unearned_premium",
+        premiums_received="cash",
+        investment_component=WITHIN,
+        release="premiums_earned",
+    ),
+    "deferred_acquisition": _liability(
+        "deferred_acquisition", acquisition_paid="cash", amortisation="acquisition_amortisation"
+    ),
+    "onerous_liability": _liability("onerous_liability", onerous_test="onerous_losses"),
+    "premiums_in_advance": _liability("premiums_in_advance", premiums_received="cash"),
+    "premiums_due": _liability("premiums_due", premiums_received="cash"),
+    "premiums_receivable": _asset("premiums_receivable", premiums_received="cash"),
+    "prepaid_acquisition": _asset("prepaid_acquisition", acquisition_paid="cash"),
+    "incurred_claims": _liability(
+        "incurred_claims",
+        claims_incurred="claims",
+        expenses_incurred="expenses",
+        investment_component=WITHIN,
+        interest="interest_accreted",
+        benefit_interest="benefit_interest",
+        claims_paid="cash",
+        expenses_paid="cash",
+        past_experience="past_service",
+        past_estimates="past_service",
+        **_RATES,
+    ),
+    "incurred_risk_adjustment": _liability(
+        "incurred_risk_adjustment",
+        claims_incurred="claims",
+        release="past_service",
+        past_estimates="past_service",
+    ),
+    "aoci": _tracked(
+        transition=("opening_equity", "opening_aoci"),
+        unwind=(WITHIN, "oci_unwind"),
+        estimates_at_current_rates=(WITHIN, "oci_rate_changes"),
+        rate_change=(WITHIN, "oci_rate_changes"),
+        floor_at_current_rates=(WITHIN, "oci_rate_changes"),
+        underlying_items=("variable_fee", "oci_underlying"),
+        derecognition=("derecognition", "oci_unwind"),
+        exchange=("exchange_differences", "oci_rate_changes"),
+        rounding=("rounding", "oci_rate_changes"),
+    ),
+    "goodwill": _asset("goodwill"),
+    "consideration": {"acquired": ("cash", WITHIN), "derecognition": ("derecognition", "cash")},
+    "other": {
+        "acquired": _LOSS,
+        "new_business": ("result_at_issue", WITHIN),
+        "premiums_received": ("cash", "premiums"),
+        "acquisition_paid": ("acquisition_expensed", "cash"),
+        "experience": ("estimate_changes", WITHIN),
+        "assumption": ("estimate_changes", WITHIN),
+        **dict.fromkeys(
+            (*_RATES, "floor_at_current_rates", "ratio_at_current_rates"), ("rate_changes", WITHIN)
+        ),
+        "reclassification": ("interest_accreted", "oci_transfer"),
+    },
+}
+
+_COMPANY: dict[str, dict[str, Rule]] = {
+    "underlying_items": _asset(
+        "underlying_items", invested="cash", investment_return="underlying_return", withdrawn="cash"
+    ),
+    "bonds": _asset(
+        "bonds",
+        purchase="cash",
+        interest="investment_income",
+        receipts="cash",
+        sale="cash",
+        gain_on_sale="investment_gains",
+        fair_value_profit="investment_gains",
+        fair_value_oci=WITHIN,
+        recycled=WITHIN,
+        rounding="investment_gains",
+    ),
+    "bond_aoci": _tracked(
+        fair_value_oci=(WITHIN, "oci_bonds"),
+        recycled=(WITHIN, "oci_recycled"),
+        exchange=("exchange_differences", "oci_bonds"),
+        rounding=("investment_gains", "oci_bonds"),
+    ),
+    "cash": {
+        "investment_income": ("cash", "investment_income"),
+        "overhead": ("overhead", "cash"),
+        "capital": ("cash", "capital"),
+        "dividend": ("dividends", "cash"),
+        "tax": ("tax_payable", "cash"),
+        "exchange": ("cash", "exchange_differences"),
+    },
+    "tax": {
+        "transition": ("opening_aoci", "tax_payable"),
+        "income_tax": ("income_tax", "tax_payable"),
+        "tax_on_oci": ("oci_tax", "tax_payable"),
+        "tax_on_bond_oci": ("oci_bond_tax", "tax_payable"),
+    },
+}
+
+RULES: dict[str, dict[str, Rule]] = {
+    **_INSURANCE,
+    **{
+        REINSURANCE + component: {
+            step: rule and (ceded(rule[0]), ceded(rule[1])) for step, rule in rules.items()
+        }
+        for component, rules in _INSURANCE.items()
+    },
+    **_COMPANY,
+}
+
+STEPS = [(component, step) for component, rules in RULES.items() for step in rules]
+"""Every step. A movement names its step by its place in this list."""
+
+STEP_CODES = {step: code for code, step in enumerate(STEPS)}
+
+
+def has_balance(component: str) -> bool:
+    """Whether the component rolls from an opening to a closing balance."""
+    return component.removeprefix(REINSURANCE) not in NO_BALANCE
+
+
+def side(component: str, step: str, accounts: Container[str]) -> int:
+    """1 if a positive amount debits one of `accounts`, -1 if it credits one, and otherwise 0."""
+    rule = RULES[component][step]
+    return (rule[0] in accounts) - (rule[1] in accounts) if rule else 0

@@ -1,0 +1,179 @@
+"""A group's actual amounts by period, and the expected ones that replace them in a forecast."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from ledger.currencies import decimals
+from ledger.events import CohortOpened
+from ledger.vocabulary import ACTUAL_TYPES, FLOW_VECTORS
+from projections.arrays import Flags, Floats, Ints
+from projections.periods import ONE_DAY, Periods, end_of, end_of_day
+from projections.valuation.grid import shape_of
+from projections.valuation.sweep import Sweep
+
+FORECAST_TYPES = tuple(name for name in ACTUAL_TYPES if name in FLOW_VECTORS)
+PAID_IN_ADVANCE = ("premium", "acquisition", "unsuccessful_acquisition")
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """After `after`, actual amounts are taken to be as expected, times any `shocks`."""
+
+    after: dt.date
+    shocks: tuple[tuple[str, float, dt.date], ...] = ()
+    """A flow, the factor on it, and the day after which that applies."""
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """Actual amounts in minor units, one value an amount. `type` indexes `ACTUAL_TYPES`."""
+
+    cohort: Ints
+    type: Ints
+    period: Ints
+    time: Floats
+    day_end: Floats
+    minor: Floats
+    past_service: Flags
+    """It settles claims that were incurred in an earlier period."""
+    investment_minor: Floats
+    """NaN where the investment component was not stated."""
+
+    @classmethod
+    def join(cls, parts: Sequence["Amounts"]) -> "Amounts":
+        """All the parts' amounts."""
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+
+def recorded(actuals: pd.DataFrame, terms: Sequence[CohortOpened], periods: Periods) -> Amounts:
+    """The cohorts' rows of `actuals` through the last period, in a fixed order."""
+    cohort = _codes(actuals["cohort"], [each.cohort for each in terms])
+    kind = _codes(actuals["type"], ACTUAL_TYPES)
+    days = actuals["date"].to_numpy().astype("datetime64[D]")
+    incurred = actuals["incurred"].to_numpy().astype("datetime64[D]")
+    rows = np.flatnonzero((cohort >= 0) & (days <= periods.days[-1]))
+    day = (days[rows] - np.datetime64(periods.eve)).astype(np.int64)
+    calendar = np.datetime64(periods.eve) + np.arange(day.max(initial=0) + 1) * ONE_DAY
+    key = (cohort[rows] * len(ACTUAL_TYPES) + kind[rows]) * len(calendar) + day
+    order = np.argsort(key, kind="stable")
+    rows, day = rows[order], day[order]
+    ends, period = end_of(calendar), periods.holding(calendar)[day]
+    at_start = np.array([shape_of(name, terms[0]) == "start" for name in ACTUAL_TYPES])
+    eves = np.array((periods.eve, *periods.dates), dtype="datetime64[D]")
+    return Amounts(
+        cohort=cohort[rows],
+        type=kind[rows],
+        period=period,
+        time=ends[day - at_start[kind[rows]]],
+        day_end=ends[day],
+        minor=actuals["amount_minor"].to_numpy(dtype=np.float64)[rows],
+        past_service=incurred[rows] <= eves[period],
+        investment_minor=actuals["investment_component_minor"].to_numpy(float, na_value=np.nan)[
+            rows
+        ],
+    )
+
+
+def as_expected(
+    sweep: Sweep, period: int, forecast: Forecast, past_service: Flags | None = None
+) -> list[Amounts]:
+    """The period's expected flows that fall after the forecast's start.
+
+    `past_service` marks, for a sweep of incurred claims, the layers of earlier accident periods.
+    """
+    layers, points = sweep.layers, sweep.layers.grid.points
+    first = max(int(sweep.edges[period]), int(layers.grid.index(end_of_day(forecast.after))))
+    scale = np.array([10.0 ** decimals(terms.currency) for terms in layers.terms])
+    parts = []
+    for name in (name for name in FORECAST_TYPES if name in layers.vectors):
+        amounts = layers.vectors[name][first : sweep.edges[period + 1]]
+        interval, column = np.nonzero(amounts)
+        minor = amounts[interval, column] * scale[layers.cohort[column]]
+        time = points[first + interval + (shape_of(name, layers.terms[0]) != "start")]
+        day_end = points[first + interval + 1]
+        for flow, factor, after in forecast.shocks if past_service is None else ():
+            minor = np.where((flow == name) & (day_end > end_of_day(after)), minor * factor, minor)
+        kind, periods = np.full((len(time), 2), (ACTUAL_TYPES.index(name), period)).T
+        past = np.zeros(len(time), bool) if past_service is None else past_service[column]
+        unstated = np.full(len(time), np.nan)
+        parts.append(
+            Amounts(layers.cohort[column], kind, periods, time, day_end, minor, past, unstated)
+        )
+    return parts
+
+
+def by_period(
+    amounts: Amounts,
+    terms: Sequence[CohortOpened],
+    periods: Periods,
+    first_layer: Floats,
+    curves: dict[str, Callable[[Ints, Floats], Floats]],
+) -> dict[str, Floats]:
+    """Sums as (period x cohort), named `type` or `type.part`.
+
+    `first_layer` is when each cohort's first layer begins. Each of `curves` gives log discount
+    factors by cohort and time, and adds a part of its name: the amounts with interest to the
+    period's end. `growth.NAME` is that curve's growth through the period.
+    """
+    shape = (len(periods), len(terms))
+    scale = np.array([10.0 ** decimals(each.currency) for each in terms])
+    cell = amounts.period * shape[1] + amounts.cohort
+
+    def summed(rows: Flags, minor: Floats) -> Floats:
+        sums = np.bincount(cell[rows], minor[rows], shape[0] * shape[1])
+        return np.asarray(sums.reshape(shape) / scale)
+
+    sums, parts = {}, {"": amounts.minor}
+    for part, logs in curves.items():
+        at_edges = logs(np.arange(shape[1])[None, :], periods.edges[:, None])
+        sums[f"growth.{part}"] = np.exp(at_edges[:-1] - at_edges[1:])
+        at_end = at_edges[amounts.period + 1, amounts.cohort]
+        parts[f".{part}"] = amounts.minor * np.exp(logs(amounts.cohort, amounts.time) - at_end)
+    early = amounts.day_end <= first_layer[amounts.cohort]
+    for code in np.flatnonzero(np.bincount(amounts.type)):
+        name, rows = ACTUAL_TYPES[code], amounts.type == code
+        if name in PAID_IN_ADVANCE and (rows & early).any():
+            sums[f"{name}.advance"], rows = summed(rows & early, amounts.minor), rows & ~early
+        past = rows & amounts.past_service
+        for part, minor in parts.items():
+            sums[name + part] = summed(rows, minor)
+            if past.any():
+                sums[f"{name}{part}.past"] = summed(past, minor)
+    if (stated := ~np.isnan(amounts.investment_minor)).any():
+        sums["investment_component"] = summed(stated, amounts.investment_minor)
+        sums["investment_component.stated"] = summed(stated, np.ones(len(cell)))
+    if "premium_due" in sums:
+        net, least = _dues(amounts, cell, shape[0] * shape[1])
+        sums["premium_due.net"] = net.reshape(shape) / scale
+        sums["premium_due.least"] = least.reshape(shape) / scale
+    else:
+        collected = (amounts.type == ACTUAL_TYPES.index("premium")) & (amounts.minor > 0)
+        sums["premium_due.net"] = -summed(collected, amounts.minor)
+    return sums
+
+
+def _dues(amounts: Amounts, cell: Ints, cells: int) -> tuple[Floats, Floats]:
+    """Premiums due less premiums received in each cell, and the least that can be left unpaid.
+
+    A receipt settles what fell due on or before its day, and the rest of it is a new premium. So
+    the closing receivable is the greater of (opening + net) and the least.
+    """
+    due = amounts.type == ACTUAL_TYPES.index("premium_due")
+    rows = due | ((amounts.type == ACTUAL_TYPES.index("premium")) & (amounts.minor > 0))
+    signed = np.where(due, amounts.minor, -amounts.minor)[rows]
+    daily = pd.Series(signed).groupby([cell[rows], amounts.day_end[rows]]).sum()
+    running = daily.groupby(level=0).cumsum().groupby(level=0)
+    net, least = np.zeros((2, cells))
+    last, lowest = running.last(), running.min().clip(upper=0)
+    net[last.index], least[last.index] = last, last - lowest
+    return net, least
+
+
+def _codes(column: "pd.Series[str]", names: Sequence[str]) -> Ints:
+    """The place of each value of a categorical column among `names`, or -1."""
+    places = pd.Index(names).get_indexer(column.cat.categories)
+    return np.asarray(np.r_[places, -1][column.cat.codes.to_numpy()], dtype=np.int64)

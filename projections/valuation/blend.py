@@ -1,0 +1,68 @@
+"""A cohort's one locked-in curve: its layers' forward rates, averaged (IFRS 17.B73).
+
+Each layer weighs as the present value of its outflows at recognition, and changes the blend from
+its own date on. Before a cohort's first layer the blend earns nothing.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from projections.arrays import Floats, Ints, ratio
+from projections.curves import Curve
+from projections.valuation.layers import Layers
+
+
+def blended_logs(
+    layers: Layers, curves: Sequence[Curve], joined: Ints, cohorts: Ints, times: Floats
+) -> Floats:
+    """The log discount factor of each cohort's blend at each time, up to a constant a cohort.
+
+    `joined` lists the layers recognised so far. `cohorts` and `times` broadcast together.
+    """
+    shape = np.broadcast_shapes(cohorts.shape, times.shape)
+    if not len(joined):
+        return np.zeros(shape)
+    turns = _Turns(layers, curves, joined, times)
+    width = len(layers.terms)
+    members = np.full((turns.count, width), -1)
+    members[turns.turn, layers.cohort[turns.columns]] = turns.columns
+    present = members >= 0
+    begins = np.where(present, layers.begins[members], np.inf)
+    weights = np.where(present, layers.weight[members], 0.0)
+
+    def average(turn: int, of: Ints, moment: Ints) -> Floats:
+        weight = weights[: turn + 1].sum(axis=0) if turn else weights[0]
+        logs = np.zeros(np.broadcast_shapes(of.shape, moment.shape))
+        for earlier in range(turn + 1):
+            share = ratio(weights[earlier], weight, 1 / (turn + 1))
+            logs += share[of] * turns.logs[moment, turns.curve[members[earlier]][of]]
+        return logs
+
+    everyone = np.arange(width)
+    logs, offset = np.zeros(shape), np.zeros(width)
+    for turn in range(turns.count):
+        joins = turns.moment_of_start[members[turn]]
+        reached = offset + average(turn - 1, everyone, joins) if turn else offset
+        offset = reached - average(turn, everyone, joins)
+        blended = offset[cohorts] + average(turn, cohorts, turns.moment)
+        logs = np.where(times >= begins[turn][cohorts], blended, logs)
+    return logs
+
+
+class _Turns:
+    """The layers in the order in which they join their cohorts, and their curves at each time."""
+
+    def __init__(
+        self, layers: Layers, curves: Sequence[Curve], joined: Ints, times: Floats
+    ) -> None:
+        self.columns = joined[np.lexsort((layers.begins[joined], layers.cohort[joined]))]
+        owners = layers.cohort[self.columns]
+        self.turn = np.arange(len(owners)) - np.searchsorted(owners, owners)
+        self.count = int(self.turn.max()) + 1
+        moments, at = np.unique(np.r_[layers.begins, times.ravel()], return_inverse=True)
+        self.moment_of_start = at[: len(layers.begins)]
+        self.moment = at[len(layers.begins) :].reshape(times.shape)
+        distinct = {curve: code for code, curve in enumerate(dict.fromkeys(curves))}
+        self.curve = np.array([distinct[curve] for curve in curves])
+        self.logs = np.stack([curve.log_discount(moments) for curve in distinct], axis=1)

@@ -1,0 +1,147 @@
+"""One time axis for a group of cohorts, and the laying of an estimate's rows on it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ledger.events import CohortOpened, Estimate
+from ledger.vocabulary import ACCRUING_VECTORS, BALANCE_VECTORS, FLOW_VECTORS, PARTS_OF_CLAIM
+from projections.arrays import Floats, Ints
+from projections.periods import end_of, start_of
+
+Shape = Literal["start", "end", "even", "accruing", "balance", "level"]
+
+AT_THE_START = (
+    "expense",
+    "acquisition",
+    "unsuccessful_acquisition",
+    "mortality_charge",
+    "expense_charge",
+    "front_end_fee",
+)
+
+
+def shape_of(vector: str, terms: CohortOpened) -> Shape:
+    """How a vector's amount lies within its row, or an actual amount within its day."""
+    if vector == "premium":
+        return terms.premium_timing
+    if vector == "claim" or vector in PARTS_OF_CLAIM:
+        return terms.claim_timing
+    if vector in FLOW_VECTORS:
+        return "start" if vector in AT_THE_START else "end"
+    if vector in ACCRUING_VECTORS:
+        return "accruing"
+    return "balance" if vector in BALANCE_VECTORS else "level"
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The times at which an estimate's rows start and end."""
+
+    starts: Floats
+    ends: Floats
+
+    @cached_property
+    def odd_times(self) -> Floats:
+        """The row boundaries that are not month ends."""
+        times = np.r_[self.starts, self.ends]
+        return np.asarray(times[times != np.floor(times)])
+
+
+class RowTimes:
+    """Finds each estimate's rows. Estimates with the same dates share one `Rows`."""
+
+    def __init__(self) -> None:
+        self._seen: dict[bytes, Rows] = {}
+
+    def __call__(self, estimate: Estimate) -> Rows:
+        key = estimate.start.tobytes() + estimate.end.tobytes()
+        if key not in self._seen:
+            self._seen[key] = Rows(start_of(estimate.start), end_of(estimate.end))
+        return self._seen[key]
+
+
+class Grid:
+    """Every month end, and every other time at which a row, layer or period starts or ends.
+
+    A vector has one value for each interval between two points. A flow sits in the first or last
+    interval of its row, and a level or a balance is its value at the interval's start.
+    """
+
+    def __init__(self, rows: Iterable[Rows], times: Floats) -> None:
+        every = np.concatenate(
+            [times, *(np.r_[r.starts[0], r.ends[-1], r.odd_times] for r in rows)]
+        )
+        month_ends = np.arange(np.floor(every.min()), np.ceil(every.max()) + 2)
+        self.points: Floats = np.union1d(month_ends, every)
+        self.years: Floats = np.diff(self.points) / 12
+        self._placed: dict[Rows, Placement] = {}
+
+    def __len__(self) -> int:
+        return len(self.years)
+
+    def index(self, times: ArrayLike) -> Ints:
+        """The interval that starts at each time."""
+        return np.asarray(np.searchsorted(self.points, np.asarray(times)))
+
+    def place(self, rows: Rows) -> "Placement":
+        """Where the rows fall."""
+        if rows not in self._placed:
+            self._placed[rows] = Placement(self, rows)
+        return self._placed[rows]
+
+
+class Placement:
+    """The intervals that each of an estimate's rows covers."""
+
+    def __init__(self, grid: Grid, rows: Rows) -> None:
+        self._rows = rows
+        self._first, self._stop = grid.index(rows.starts), grid.index(rows.ends)
+        self.span = slice(int(self._first[0]), int(self._stop[-1]))
+        self._points = grid.points[self.span.start : self.span.stop + 1]
+        self._one_each = len(self._first) == self.span.stop - self.span.start
+
+    def lay(self, values: Floats, shape: Shape, into: Floats) -> None:
+        """Writes a vector's values, one a row, into a zeroed array with one an interval."""
+        if shape == "balance":
+            into[: self.span.start] = values[0]
+        if self._one_each:
+            into[self.span] = values
+        elif shape == "start":
+            into[self._first] = values
+        elif shape == "end":
+            into[self._stop - 1] = values
+        elif shape == "balance":
+            knots = np.r_[self._rows.starts, self._rows.ends[-1]]
+            into[self.span] = np.interp(self._points[:-1], knots, np.r_[values, 0.0])
+        elif shape == "level":
+            into[self.span] = values[self._row] * self._covered
+        else:
+            into[self.span] = values[self._row] * self._shares(by_month=shape == "even")
+
+    def row_ends(self, intervals: int) -> Ints:
+        """For each interval of the grid, the point at which its row ends."""
+        ends = np.arange(1, intervals + 1)
+        ends[self.span] = np.maximum(self._stop[self._row], ends[self.span])
+        return ends
+
+    @cached_property
+    def _row(self) -> Ints:
+        return np.asarray(np.searchsorted(self._rows.starts, self._points[:-1], side="right") - 1)
+
+    @cached_property
+    def _covered(self) -> Floats:
+        return np.asarray(self._points[:-1] < self._rows.ends[self._row], dtype=np.float64)
+
+    def _shares(self, *, by_month: bool) -> Floats:
+        """Each interval's share of its row. `by_month` gathers a month's share at its end."""
+        row_starts, row_ends = self._rows.starts[self._row], self._rows.ends[self._row]
+        since, until = self._points[:-1], self._points[1:]
+        if by_month:
+            falls_due = (until == np.floor(until)) | (until == row_ends)
+            since = np.where(falls_due, np.maximum(np.floor(since), row_starts), until)
+        return np.asarray(self._covered * (until - since) / (row_ends - row_starts))

@@ -1,0 +1,185 @@
+"""Values cohorts in groups that can share a grid, each small enough to bound memory."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ledger.events import Event
+from ledger.facts import Recorded
+from projections.arrays import Floats, Ints
+from projections.cohorts import Cohort
+from projections.market import CurveChoice, Market
+from projections.periods import Periods
+from projections.valuation import actuals
+from projections.valuation.gauges import Gauge, Needs
+from projections.valuation.layers import Layers
+from projections.valuation.meter import Meter
+from projections.valuation.schedule import Schedule, coverage_schedule, incurred_schedule
+from projections.valuation.sweep import Sweep, Table
+from projections.valuation.tables import Valuation, stacked
+
+MOST_CELLS = 150_000
+"""Intervals x layers in one vector. Beyond this the arrays no longer stay in the cache."""
+
+
+@dataclass(frozen=True)
+class Valuer:
+    """How to value cohorts that share their settings and their model, from period `first` on."""
+
+    needs: Needs
+    periods: Periods
+    market: Market
+    choice: CurveChoice
+    """The curve, if the basis overrides the cohorts' own, and the spreads."""
+    view: str
+    forecast: actuals.Forecast | None
+    first: int = 0
+
+    def value(
+        self,
+        cohorts: Sequence[Cohort],
+        events: Mapping[str, Sequence[Recorded[Event]]],
+        amounts: pd.DataFrame,
+    ) -> Valuation:
+        """`events` holds each cohort's estimates and scalings, none dated after the last period."""
+        groups: dict[object, list[Schedule]] = defaultdict(list)
+        for cohort in cohorts:
+            schedule, terms = (
+                coverage_schedule(cohort, events[cohort.name], self.view),
+                cohort.terms,
+            )
+            odd = any(layer.begins % 1 for layer in schedule.layers)
+            groups[terms.premium_timing, terms.claim_timing, not terms.fixed_curve, odd].append(
+                schedule
+            )
+        parts = (part for group in groups.values() for part in self._halve(group, events, amounts))
+        return Valuation.join(list(parts))
+
+    def _halve(
+        self,
+        schedules: list[Schedule],
+        events: Mapping[str, Sequence[Recorded[Event]]],
+        amounts: pd.DataFrame,
+    ) -> Iterator[Valuation]:
+        layers = Layers(schedules, self.periods, new_layers=self.needs.new_layers)
+        parts = min(-(-len(layers.grid) * len(layers.each) // MOST_CELLS), len(schedules), 4)
+        if parts <= 1:
+            yield self._value(schedules, layers, events, amounts)
+            return
+        size = -(-len(schedules) // parts)
+        for start in range(0, len(schedules), size):
+            yield from self._halve(schedules[start : start + size], events, amounts)
+
+    def _value(
+        self,
+        schedules: Sequence[Schedule],
+        layers: Layers,
+        events: Mapping[str, Sequence[Recorded[Event]]],
+        amounts: pd.DataFrame,
+    ) -> Valuation:
+        names = np.array([schedule.cohort.name for schedule in schedules], dtype=object)
+        paid = [actuals.recorded(amounts, layers.terms, self.periods)]
+        cover = self._sweep(layers, self.needs.gauges, paid, incurred=False)
+        claims = [self._incurred(schedule, events[schedule.cohort.name]) for schedule in schedules]
+        accidents = Layers(claims, self.periods, new_layers=False)
+        incurred = self._sweep(accidents, self.needs.incurred, paid, incurred=True)
+        first_layer = np.array([s.layers[0].begins if s.layers else np.inf for s in schedules])
+        curves = self._curves(cover, layers)
+        sums = actuals.by_period(
+            actuals.Amounts.join(paid), layers.terms, self.periods, first_layer, curves
+        )
+        period, cohort = np.divmod(np.arange(len(self.periods) * len(names)), len(names))
+        by_cohort: Table = {"period": period, "cohort": cohort}
+        by_cohort.update({name: values.ravel() for name, values in sums.items()})
+        valuation = Valuation(
+            layers=_frame([self._by_layer(cover)] if cover else [], names),
+            changes=_frame(cover.changes if cover else [], names),
+            vintages=_frame(cover.vintages if cover else [], names),
+            incurred=_frame([self._by_layer(incurred)] if incurred else [], names),
+            actuals=_frame([by_cohort], names),
+        )
+        return (
+            valuation.where(lambda rows: rows["period"] >= self.first) if self.first else valuation
+        )
+
+    def _incurred(self, schedule: Schedule, events: Sequence[Recorded[Event]]) -> Schedule:
+        own_curve = self.needs.lock_when_incurred or not schedule.layers
+        locked_on = None if own_curve else schedule.layers[0].locked_on
+        return incurred_schedule(schedule.cohort, events, self.view, locked_on)
+
+    def _choices(self, layers: Layers) -> list[CurveChoice]:
+        return [self.choice._replace(curve=self.choice.curve or t.curve) for t in layers.terms]
+
+    def _sweep(
+        self,
+        layers: Layers,
+        gauges: Mapping[str, Gauge],
+        paid: list[actuals.Amounts],
+        *,
+        incurred: bool,
+    ) -> Sweep | None:
+        """Reads the layers through every period. A forecast's amounts are added to `paid`."""
+        if not layers.each:
+            return None
+        meter = Meter(layers, self.market, self._choices(layers))
+        sweep = Sweep(meter, gauges, self.periods, actuals.FORECAST_TYPES if self.forecast else ())
+        accidents = [dt.date.fromisoformat(layer.name) for layer in layers.each if incurred]
+        for period in sweep.walk(self.first):
+            if self.forecast and self.periods.dates[period] > self.forecast.after:
+                past = np.array([day <= self.periods.before(period) for day in accidents])
+                paid += actuals.as_expected(
+                    sweep, period, self.forecast, past if incurred else None
+                )
+        return sweep
+
+    def _curves(
+        self, cover: Sweep | None, layers: Layers
+    ) -> dict[str, Callable[[Ints, Floats], Floats]]:
+        if cover is None:
+            return {}
+        choices = self._choices(layers)
+        begun = [choices[cohort] for cohort in layers.cohort]
+
+        def realised(cohorts: Ints, times: Floats) -> Floats:
+            logs = np.zeros(np.broadcast_shapes(cohorts.shape, times.shape))
+            for choice in set(begun):
+                uses = np.array([each == choice for each in choices])[cohorts]
+                logs = np.where(uses, self.market.realised(choice, times), logs)
+            return logs
+
+        curves: dict[str, Callable[[Ints, Floats], Floats]] = {"accrued": cover.meter.blended_logs}
+        has_fund = any(terms.contract == "direct-participating" for terms in layers.terms)
+        return {**curves, "realised": realised} if self.needs.realised_cash or has_fund else curves
+
+    def _by_layer(self, sweep: Sweep) -> Table:
+        layers = sweep.layers
+        period, column = np.nonzero(np.arange(len(self.periods))[:, None] >= layers.period)
+        logs = sweep.meter.blended_logs
+        lead = logs(layers.cohort, self.periods.edges[layers.period]) - logs(
+            layers.cohort, layers.begins
+        )
+        names = np.array([layer.name for layer in layers.each], dtype=object)
+        table: Table = {
+            "period": period,
+            "cohort": layers.cohort[column],
+            "layer": list(names[column]),
+            "sequence": np.array([layer.sequence for layer in layers.each])[column],
+            "begins": layers.begins[column],
+            "is_new": ((period == layers.period[column]) & ~layers.from_change[column]).astype(int),
+            "weight": layers.weight[column],
+            "lead": np.exp(lead)[column],
+        }
+        table.update({name: values[period, column] for name, values in sweep.readings.items()})
+        return table
+
+
+def _frame(pieces: Sequence[Table], names: NDArray[np.object_]) -> pd.DataFrame:
+    if not pieces:
+        return stacked([])
+    columns = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    return pd.DataFrame({**columns, "cohort": names[columns["cohort"]]})

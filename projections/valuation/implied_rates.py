@@ -1,0 +1,81 @@
+"""Rates that are solved for: an effective yield, and the curve that a carried AOCI implies."""
+
+import numpy as np
+
+from ledger.errors import LedgerError
+from projections.arrays import Floats, Ints, ratio, total
+from projections.valuation.gauges import Gauge
+from projections.valuation.meter import Meter
+
+VARYING_CLAIMS = Gauge("claim", discount="yield")
+NET_OUTFLOWS = {"claim": 1, "expense": 1, "acquisition": 1, "premium": -1}
+SHIFTS = np.linspace(-0.25, 0.25, 101)
+
+
+def varying_claims(meter: Meter, at: int, columns: Ints) -> Floats:
+    """The value, at the effective yield, of the claims that vary with assets."""
+    rows = slice(at, None)
+    for amounts, factors in meter.terms(VARYING_CLAIMS, rows, columns, None):
+        assert factors is not None
+        now = np.broadcast_to(factors[at], len(meter.layers.each))[columns]
+        return np.asarray(
+            total(amounts * meter.moments(VARYING_CLAIMS, factors, rows, columns)) / now
+        )
+    return np.zeros(len(columns))
+
+
+def reset_yields(meter: Meter, at: int, columns: Ints, carried: Floats) -> None:
+    """Sets the constant rate at which the revised claims are worth `carried` (IFRS 17.B132(a)(i)).
+
+    A layer that no rate can fit, such as one with no claims left, keeps its old rate.
+    """
+    rows, points = slice(at, None), meter.layers.grid.points
+    for amounts, _ in meter.terms(VARYING_CLAIMS, rows, columns, None):
+        years = meter.moments(VARYING_CLAIMS, (points[:, None] - points[at]) / 12, rows, columns)
+        force = np.zeros(len(columns))
+        for _ in range(60):  # Newton's method; a fixed count keeps layers independent of each other
+            values = amounts * np.exp(-force * years)
+            step = ratio(total(values) - carried, total(values * years))
+            force = np.clip(force + np.clip(step, -0.1, 0.1), -0.5, 1.0)
+        fits = np.isclose(total(amounts * np.exp(-force * years)), carried, rtol=1e-12, atol=0)
+        fits &= carried > 0
+        yields = np.broadcast_to(meter.yields, (len(points), len(meter.layers.each))).copy()
+        yields[:, columns[fits]] = np.exp(-force[fits] * (points[:, None] - points[at]) / 12)
+        meter.yields = yields
+        return
+
+
+def lock_in_carried_aoci(meter: Meter, column: int, aoci: float) -> None:
+    """Shifts a layer's locked-in curve until it values the net outflows `aoci` above today's."""
+    layers, columns = meter.layers, np.array([column])
+    at, points = int(layers.start[column]), layers.grid.points
+    rows, years = slice(at, None), (points[:, None] - points[at]) / 12
+    flows: list[tuple[Floats, Floats]] = []
+    for name, sign in NET_OUTFLOWS.items():
+        gauge = Gauge(name, discount="locked")
+        for amounts, factors in meter.terms(gauge, rows, columns, None):
+            assert factors is not None
+            now = np.broadcast_to(factors[at], len(layers.each))[column]
+            values = sign * amounts * meter.moments(gauge, factors, rows, columns) / now
+            flows.append((values, meter.moments(gauge, years, rows, columns)))
+
+    def shortfall(shift: float) -> float:
+        return sum(float((values * np.expm1(-shift * t)).sum()) for values, t in flows) - aoci
+
+    short = np.array([shortfall(shift) for shift in SHIFTS])
+    crossings = np.flatnonzero(short[:-1] * short[1:] <= 0)
+    if not len(crossings):
+        cohort = layers.terms[layers.cohort[column]].cohort
+        raise LedgerError(
+            f"Cohort {cohort}: no locked-in curve within 25 points of the current one gives an "
+            f"aoci of {aoci:,.2f}. Check its sign (a gain is positive), or give locked_in_date."
+        )
+    nearest = crossings[np.argmin(np.abs(SHIFTS[crossings] + SHIFTS[crossings + 1]))]
+    low, high = SHIFTS[nearest], SHIFTS[nearest + 1]
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if shortfall(middle) * short[nearest] > 0 else (low, middle)
+    for discounts in {meter.fixed, meter.varying}:
+        discounts.shift(column, high)
+    meter.yields = np.broadcast_to(meter.yields, (len(points), len(layers.each))).copy()
+    meter.yields[:, column] = np.exp(meter.varying.curves[column].log_discount(points))

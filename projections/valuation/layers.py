@@ -1,0 +1,178 @@
+"""The expected amounts of a group's layers, as they stand at one point of a replay."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ledger.events import Estimate
+from ledger.vocabulary import FLOW_VECTORS, PARTS_OF_CLAIM
+from projections.arrays import Floats, Ints, ratio
+from projections.periods import Periods
+from projections.valuation.gauges import TIME
+from projections.valuation.grid import Grid, RowTimes, shape_of
+from projections.valuation.schedule import Change, Layer, Schedule
+
+SIGNS_OF_COVER = frozenset(("claim", "coverage_units", "in_force"))
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    """A change, with the layers that it revises and the one that takes its increases, if any."""
+
+    change: Change
+    cohort: int
+    layers: list[int]
+    new_layer: int | None
+
+
+class Layers:
+    """Every layer of a group of cohorts, a column each, with each cohort's columns side by side.
+
+    `vectors` are (interval x layer). `row_ends` gives, for the vectors that are discounted from
+    the end of their row, the grid point at which each interval's row ends.
+    """
+
+    def __init__(
+        self, schedules: Sequence[Schedule], periods: Periods, *, new_layers: bool
+    ) -> None:
+        self.terms = [schedule.cohort.terms for schedule in schedules]
+        self.each: list[Layer] = []
+        self.revisions: dict[int, list[list[Revision]]] = {}
+        owners: list[int] = []
+        for cohort, schedule in enumerate(schedules):
+            self._enrol(cohort, schedule, periods, new_layers)
+            owners += [cohort] * (len(self.each) - len(owners))
+        self.cohort: Ints = np.array(owners, dtype=np.int64)
+        self.period = periods.holding(
+            np.array([layer.date for layer in self.each], "datetime64[D]")
+        )
+        self.begins: Floats = np.array([layer.begins for layer in self.each])
+        self.from_change = np.array([not layer.estimates for layer in self.each], dtype=bool)
+        self.weight: Floats = np.zeros(len(self.each))
+        """The present value of each layer's outflows when it was recognised."""
+        self._rows = RowTimes()
+        estimates = [estimate for schedule in schedules for estimate in schedule.estimates()]
+        self.grid = Grid(set(map(self._rows, estimates)), np.r_[periods.edges, self.begins])
+        self.start = self.grid.index(self.begins)
+        self._offered = {TIME}.union(*(estimate.vectors for estimate in estimates))
+        self.vectors: dict[str, Floats] = {}
+        self.row_ends: dict[str, Ints] = {}
+        self.given: dict[str, Floats] = {}
+
+    def _enrol(self, cohort: int, schedule: Schedule, periods: Periods, new_layers: bool) -> None:
+        first = len(self.each)
+        self.each += schedule.layers
+        turns: dict[int, int] = {}
+        for change in schedule.changes:
+            layers = [
+                column
+                for column, layer in enumerate(self.each[first:], first)
+                if layer.date <= change.date and change.layer in ("", layer.name)
+            ]
+            if not layers:  # its layers are all in another view
+                continue
+            period = periods.holding_day(change.date)
+            if new_layers:
+                self.each.append(_layer_of_increases(change, periods.edges[period + 1]))
+            turn = turns[period] = turns.get(period, -1) + 1
+            rounds = self.revisions.setdefault(period, [])
+            if turn == len(rounds):
+                rounds.append([])
+            new_layer = len(self.each) - 1 if new_layers else None
+            rounds[turn].append(Revision(change, cohort, layers, new_layer))
+
+    def track(self, vectors: Collection[str], row_ends: Collection[str]) -> None:
+        """Makes room for those of `vectors` that some estimate gives."""
+        shape = (len(self.grid), len(self.each))
+        for name in sorted(self._offered.intersection(vectors)):
+            self.vectors[name] = np.zeros(shape)
+            self.given[name] = np.zeros(len(self.each))
+            if name in row_ends:
+                self.row_ends[name] = np.arange(1, shape[0] + 1)[:, None].repeat(shape[1], axis=1)
+
+    def recognise(self, columns: Ints) -> None:
+        """Lays new layers' estimates on the grid."""
+        estimates = [self.each[column].estimates for column in columns]
+        begun = np.arange(len(self.grid)) >= self.start[columns, None]
+        for name, vector in self.vectors.items():
+            sources = [_source(name, overlaid) for overlaid in estimates]
+            vector[:, columns] = (self._laid(name, sources, self.cohort[columns]) * begun).T
+            for column, source in zip(columns, sources, strict=True):
+                self._note(name, source, [column], 0)
+
+    def revise(self, revisions: Sequence[Revision], since: int) -> None:
+        """Applies changes, at most one a cohort, to the intervals from `since` on."""
+        for name in self.vectors.keys() - {TIME}:
+            given = [(r, _source(name, r.change.estimates)) for r in revisions]
+            if replaced := [(r, source) for r, source in given if source is not None]:
+                chosen, sources = zip(*replaced, strict=True)
+                amounts = self._laid(name, sources, [r.cohort for r in chosen])
+                self._share(name, chosen, amounts[:, since:].T, since)
+                for revision, source in replaced:
+                    self._note(name, source, revision.layers, since)
+            for revision in revisions:
+                if (scaling := revision.change.scaling) and _scales(scaling.scale, name):
+                    amounts = self.vectors[name][since:, revision.layers].sum(axis=1, keepdims=True)
+                    self._share(name, [revision], amounts * scaling.factor, since)
+        for revision in revisions if TIME in self.vectors else ():
+            for estimate in revision.change.estimates[-1:]:
+                if not SIGNS_OF_COVER.isdisjoint(estimate.vectors):
+                    last = self.grid.place(self._rows(estimate)).span.stop
+                    self.vectors[TIME][max(last, since) :, revision.layers] = 0
+
+    def _laid(
+        self, name: str, sources: Sequence[Estimate | None], cohorts: Collection[int] | Ints
+    ) -> Floats:
+        """One vector of each estimate on the grid, as (estimate x interval)."""
+        amounts = np.zeros((len(sources), len(self.grid)))
+        shape = shape_of(name, self.terms[0])
+        recovered = name == "claim" or name in PARTS_OF_CLAIM
+        for row, source, cohort in zip(amounts, sources, cohorts, strict=True):
+            if source is not None:
+                values = np.ones(len(source.start)) if name == TIME else source.vectors[name]
+                if recovered and (default := self.terms[cohort].non_performance):
+                    values = values * (1 - default)  # IFRS 17.63
+                self.grid.place(self._rows(source)).lay(values, shape, row)
+        return amounts
+
+    def _note(self, name: str, source: Estimate | None, columns: list[int], since: int) -> None:
+        if source is not None:
+            for column in columns:
+                self.given[name][column] = 1
+            if name in self.row_ends:
+                ends = self.grid.place(self._rows(source)).row_ends(len(self.grid))
+                self.row_ends[name][since:, columns] = ends[since:, None]
+
+    def _share(self, name: str, revisions: Sequence[Revision], amounts: Floats, since: int) -> None:
+        """Shares each cohort's new amounts over its layers, in proportion to their old ones."""
+        vector = self.vectors[name][since:]
+        columns = np.array([column for revision in revisions for column in revision.layers])
+        sizes = np.array([len(revision.layers) for revision in revisions])
+        firsts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+        if revisions[0].new_layer is not None and name in FLOW_VECTORS:
+            increases = np.maximum(amounts - np.add.reduceat(vector[:, columns], firsts, axis=1), 0)
+            vector[:, np.array([revision.new_layer for revision in revisions])] = increases
+            amounts = amounts - increases
+        if len(columns) > len(revisions):
+            old, weights = np.abs(vector[:, columns]), self.weight[columns]
+            fallback = ratio(weights, np.add.reduceat(weights, firsts)[owner], 1 / sizes[owner])
+            shares = ratio(old, np.add.reduceat(old, firsts, axis=1)[:, owner], fallback)
+            amounts = amounts[:, owner] * shares
+        vector[:, slice(None) if len(columns) == len(self.each) else columns] = amounts
+
+
+def _layer_of_increases(change: Change, period_end: float) -> Layer:
+    date = change.date
+    return Layer(f"{date} {change.cause or 'change'}", change.sequence, date, period_end, date, ())
+
+
+def _source(name: str, overlaid: Sequence[Estimate]) -> Estimate | None:
+    for estimate in reversed(overlaid):
+        if name in estimate.vectors or name == TIME:
+            return estimate
+    return None
+
+
+def _scales(scaled: str, name: str) -> bool:
+    return name == scaled or (scaled == "claim" and name in PARTS_OF_CLAIM)

@@ -1,0 +1,145 @@
+"""A cohort's estimates under one view, as the layers and changes of a replay, in their order."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ledger.events import (
+    AssumptionChanged,
+    AssumptionScaled,
+    ClaimsEstimated,
+    Estimate,
+    Event,
+    LayerAdded,
+)
+from ledger.facts import Recorded
+from projections.cohorts import Cohort
+from projections.periods import end_of_day, start_of_day
+
+
+@dataclass(frozen=True, slots=True)
+class Layer:
+    """Cash flows that share one locked-in curve. Later `estimates` overlay the earlier."""
+
+    name: str
+    sequence: int
+    date: dt.date
+    begins: float
+    locked_on: dt.date
+    estimates: tuple[Estimate, ...]
+    carried_aoci: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """New expected flows for the layers called `layer`, or for all of them if that is empty."""
+
+    sequence: int
+    date: dt.date
+    cause: str
+    layer: str = ""
+    financial: bool = False
+    estimates: tuple[Estimate, ...] = ()
+    scaling: AssumptionScaled | None = None
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """One cohort's layers and changes, each in order of date."""
+
+    cohort: Cohort
+    layers: list[Layer] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+
+    def estimates(self) -> Iterable[Estimate]:
+        """Every estimate behind the layers and changes."""
+        for layer in self.layers:
+            yield from layer.estimates
+        for change in self.changes:
+            yield from change.estimates
+
+
+def coverage_schedule(cohort: Cohort, events: Sequence[Recorded[Event]], view: str) -> Schedule:
+    """The schedule of the cash flows for cover that is still to be given."""
+    schedule = Schedule(cohort)
+    carried = cohort.transition.event if cohort.transition else None
+    for sequence, estimates in _under_view(events, LayerAdded, view):
+        event = estimates[0]
+        assert isinstance(event, LayerAdded)
+        enters = carried if carried and not schedule.layers else None
+        schedule.layers.append(
+            Layer(
+                name=event.layer or str(event.date),
+                sequence=sequence,
+                date=event.date,
+                begins=start_of_day(event.date),
+                locked_on=(enters and enters.locked_in_date) or event.date,
+                estimates=estimates,
+                carried_aoci=enters.aoci if enters else None,
+            )
+        )
+    for sequence, estimates in _under_view(events, AssumptionChanged, view):
+        event = estimates[-1]
+        assert type(event) is AssumptionChanged
+        change = Change(sequence, event.date, event.cause, event.layer, event.financial, estimates)
+        schedule.changes.append(change)
+    for found in events:
+        if type(scaling := found.event) is AssumptionScaled:
+            change = Change(found.sequence, scaling.date, scaling.cause, scaling=scaling)
+            schedule.changes.append(change)
+    schedule.changes.sort(key=lambda change: (change.date, change.sequence))
+    return schedule
+
+
+def incurred_schedule(
+    cohort: Cohort, events: Sequence[Recorded[Event]], view: str, locked_on: dt.date | None
+) -> Schedule:
+    """The schedule of claims already incurred: a layer for each accident period.
+
+    They lock in the curve of `locked_on`, or without it the curve of the day they were incurred.
+    """
+    schedule = Schedule(cohort)
+    seen: set[dt.date] = set()
+    for sequence, estimates in _under_view(events, ClaimsEstimated, view):
+        event = estimates[0]
+        assert isinstance(event, ClaimsEstimated)
+        name = str(event.incurred)
+        if event.incurred in seen:
+            schedule.changes.append(
+                Change(sequence, event.date, event.cause, name, False, estimates)
+            )
+            continue
+        seen.add(event.incurred)
+        locks = locked_on or max(event.incurred, cohort.terms.date)
+        schedule.layers.append(
+            Layer(name, sequence, event.date, end_of_day(event.date), locks, estimates)
+        )
+    return schedule
+
+
+def _under_view(
+    events: Sequence[Recorded[Event]], kind: type[Estimate], view: str
+) -> list[tuple[int, tuple[Estimate, ...]]]:
+    """The estimates of one kind by date, with the view's version laid over each untagged one."""
+    chosen: list[tuple[int, tuple[Estimate, ...]]] = []
+    tagged: list[tuple[int, Estimate]] = []
+    for found in events:
+        if type(event := found.event) is kind:
+            if not event.view:
+                chosen.append((found.sequence, (event,)))
+            elif event.view == view:
+                tagged.append((found.sequence, event))
+    untagged = {_subject(twins[0]): at for at, (_, twins) in enumerate(chosen)} if tagged else {}
+    for sequence, event in tagged:
+        if (at := untagged.pop(_subject(event), None)) is None:
+            chosen.append((sequence, (event,)))
+        else:
+            chosen[at] = (sequence, (*chosen[at][1], event))
+    if kind is LayerAdded:  # layers of one date are independent, whatever their order in the log
+        return sorted(chosen, key=lambda entry: _subject(entry[1][0]))
+    return sorted(chosen, key=lambda entry: (entry[1][0].date, entry[0]))
+
+
+def _subject(estimate: Estimate) -> tuple[str, ...]:
+    names = ("date", "layer", "incurred", "cause")
+    return tuple(str(getattr(estimate, name, "")) for name in names)

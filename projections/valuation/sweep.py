@@ -1,0 +1,169 @@
+"""Walks a group's layers through the periods, and reads every gauge at each step.
+
+A reading is named `gauge.stage`. A layer's stages in a period are:
+
+    new        at recognition
+    expected   what the period holds on the opening estimate and the new layers
+    accrued    the same, with interest to the period's end
+    interest   interest through the period
+    before     at the period's end, before its changes
+    after      at the period's end, after them
+
+A gauge at current rates also has each of `new`, `interest`, `before` and `after` with the suffix
+`_prior`, on the curve that was current when the period began, and `current` on the closing curve.
+Every reading comes from the vectors, never from an earlier reading.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ledger.vocabulary import FLOW_VECTORS
+from projections.arrays import Floats, Ints
+from projections.periods import Periods
+from projections.valuation import implied_rates
+from projections.valuation.gauges import Gauge
+from projections.valuation.layers import Revision
+from projections.valuation.meter import Meter
+from projections.valuation.vintages import run_off
+
+ALWAYS_TRACKED = ("claim", "fixed_claim", "expense", "acquisition", "premium")
+Table = dict[str, Floats | Ints | list[str]]
+
+
+class Sweep:
+    """`readings` are (period x layer). `changes` and `vintages` are lists of table pieces."""
+
+    def __init__(
+        self, meter: Meter, gauges: Mapping[str, Gauge], periods: Periods, also: Sequence[str] = ()
+    ) -> None:
+        self.meter, self.layers, self._periods = meter, meter.layers, periods
+        vectors = {gauge.vector for gauge in gauges.values()}
+        discounted = {gauge.vector for gauge in gauges.values() if gauge.discount != "none"}
+        self.layers.track({*vectors, *ALWAYS_TRACKED, *also}, discounted.difference(FLOW_VECTORS))
+        self._gauges = {k: g for k, g in gauges.items() if g.vector in self.layers.vectors}
+        self._current = {name: gauge for name, gauge in self._gauges.items() if gauge.current}
+        self._has_yield = any(gauge.discount == "yield" for gauge in gauges.values())
+        self.edges = self.layers.grid.index(periods.edges)
+        shape = (len(periods), len(self.layers.each))
+        self.readings: dict[str, Floats] = defaultdict(lambda: np.zeros(shape))
+        self.changes: list[Table] = []
+        self.vintages: list[Table] = []
+
+    def walk(self, first: int) -> Iterator[int]:
+        """Reads each period from `first` on, and yields it while its estimate is as expected."""
+        for period in range(len(self._periods)):
+            self._recognise(period, read=period >= first)
+            if period >= first:
+                self._read_expected(period)
+                yield period
+                self._read_changes(period)
+            else:
+                for revisions in self.layers.revisions.get(period, ()):
+                    self._revise(revisions, self.edges[period + 1])
+
+    def _recognise(self, period: int, *, read: bool) -> None:
+        columns = np.flatnonzero((self.layers.period == period) & ~self.layers.from_change)
+        if not len(columns):
+            return
+        self.layers.recognise(columns)
+        for column in columns.tolist():
+            if aoci := self.layers.each[column].carried_aoci:
+                implied_rates.lock_in_carried_aoci(self.meter, column, aoci)
+        self.meter.join(columns)
+        for name, gauge in self._gauges.items() if read else ():
+            self.readings[f"{name}.new"][period, columns] = self.meter.at_recognition(
+                gauge, columns
+            )
+            if gauge.current:
+                value = self.meter.at_recognition(gauge, columns, self._periods.before(period))
+                self.readings[f"{name}.new_prior"][period, columns] = value
+
+    def _read_expected(self, period: int) -> None:
+        rows = slice(self.edges[period], self.edges[period + 1])
+        eve = self._periods.before(period)
+        for name, gauge in self._gauges.items():
+            before = self.meter.remaining(gauge, rows.stop)
+            stages = self.meter.in_period(gauge, rows, before)._asdict()
+            stages.update(before=before, after=before)
+            if gauge.current:
+                before = self.meter.remaining(gauge, rows.stop, on=eve)
+                interest = self.meter.in_period(gauge, rows, before, on=eve).interest
+                stages.update(before_prior=before, after_prior=before, interest_prior=interest)
+            for stage, values in stages.items():
+                self.readings[f"{name}.{stage}"][period] = values
+
+    def _read_changes(self, period: int) -> None:
+        at, rounds = self.edges[period + 1], self.layers.revisions.get(period, [])
+        followed = {k: g for k, g in self._gauges.items() if g.vintages and rounds}
+        old = {
+            name: run_off(self.meter, gauge, self.edges, period) for name, gauge in followed.items()
+        }
+        for rank, revisions in enumerate(rounds):
+            self._revise(revisions, at)
+            self._read_round(period, rank, revisions)
+        if followed:
+            new = {
+                k: run_off(self.meter, gauge, self.edges, period) for k, gauge in followed.items()
+            }
+            self._follow(period, old, new)
+        for name, gauge in self._current.items():
+            current = self.meter.remaining(gauge, at, on=self._periods.dates[period])
+            self.readings[f"{name}.current"][period] = current
+        for name, gauge in self._gauges.items():
+            self.readings[f"{name}.given"][period] = self.layers.given[gauge.vector]
+
+    def _revise(self, revisions: Sequence[Revision], at: int) -> None:
+        financial = [
+            c for r in revisions if r.change.financial and self._has_yield for c in r.layers
+        ]
+        columns = np.array(financial, dtype=np.int64)
+        carried = implied_rates.varying_claims(self.meter, at, columns) if financial else None
+        self.layers.revise(revisions, at)
+        if carried is not None:
+            implied_rates.reset_yields(self.meter, at, columns, carried)
+        if revisions[0].new_layer is not None:
+            self.meter.join(np.array([revision.new_layer for revision in revisions]))
+
+    def _read_round(self, period: int, rank: int, revisions: Sequence[Revision]) -> None:
+        """Reads the cohorts that a round of changes touched, and keeps what each change did."""
+        cohorts = np.array([revision.cohort for revision in revisions])
+        touched = np.flatnonzero(np.isin(self.layers.cohort, cohorts))
+        columns = None if len(touched) == len(self.layers.each) else touched
+        owner = np.searchsorted(cohorts, self.layers.cohort[touched])
+        table: Table = {
+            "period": np.full(len(cohorts), period),
+            "cohort": cohorts,
+            "rank": np.full(len(cohorts), rank),
+            "sequence": np.array([revision.change.sequence for revision in revisions]),
+            "financial": np.array([revision.change.financial for revision in revisions], np.int64),
+            "cause": [revision.change.cause for revision in revisions],
+        }
+        for suffix, gauges in (("", self._gauges), ("_prior", self._current)):
+            on = self._periods.before(period) if suffix else None
+            for name, gauge in gauges.items():
+                after = self.readings[f"{name}.after{suffix}"][period]
+                revised = self.meter.remaining(gauge, self.edges[period + 1], columns, on)
+                table[f"{name}.changes{suffix}"] = np.bincount(owner, revised - after[touched])
+                after[touched] = revised
+        self.changes.append(table)
+
+    def _follow(
+        self,
+        period: int,
+        old: Mapping[str, dict[str, Floats]],
+        new: Mapping[str, dict[str, Floats]],
+    ) -> None:
+        later, width = len(self._periods) - period, len(self.layers.terms)
+        table: Table = {
+            "period": np.repeat(np.arange(period, period + later), width),
+            "cohort": np.tile(np.arange(width), later),
+            "vintage": np.full(later * width, period),
+        }
+        cells = (np.arange(later)[:, None] * width + self.layers.cohort).ravel()
+        for name, stages in new.items():
+            for stage, values in stages.items():
+                change = (values - old[name][stage]).ravel()
+                table[f"{name}.{stage}"] = np.bincount(cells, change, later * width)
+        self.vintages.append(table)

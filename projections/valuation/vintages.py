@@ -1,0 +1,37 @@
+"""How the estimate of one date runs off, for the bases that keep to assumptions once locked."""
+
+import numpy as np
+
+from projections.arrays import Floats, Ints
+from projections.valuation.gauges import Gauge
+from projections.valuation.meter import Meter
+
+
+def run_off(meter: Meter, gauge: Gauge, edges: Ints, period: int) -> dict[str, Floats]:
+    """The stages `after`, `expected` and `interest` from `period` on, if nothing changes again.
+
+    Each is (period x layer). The estimate stands at the end of `period`, so that period has a
+    closing value and nothing else.
+    """
+    ends = edges[period + 1 :]
+    after, to_come = np.zeros((2, len(ends), len(meter.layers.each)))
+    rows = slice(int(ends[0]), None)
+    for amounts, factors in meter.terms(gauge, rows, None, None):
+        if gauge.reading == "level":
+            after += amounts[ends - ends[0]]
+            continue
+        to_come += _from_each(amounts, ends)
+        if factors is None:
+            after += _from_each(amounts, ends)
+        else:
+            values = amounts * meter.moments(gauge, factors, rows, None)
+            after += _from_each(values, ends) / factors[ends]
+    expected, interest = np.zeros_like(after), np.zeros_like(after)
+    if gauge.reading != "level":
+        expected[1:] = to_come[:-1] - to_come[1:]
+        interest[1:] = np.diff(after - to_come, axis=0)
+    return {"after": after, "expected": expected, "interest": interest}
+
+
+def _from_each(amounts: Floats, ends: Ints) -> Floats:
+    return np.asarray(np.cumsum(amounts[::-1], axis=0)[::-1][ends - ends[0]])

@@ -1,0 +1,14 @@
+"""The results that a request asks for: restated, or with closed periods as they were sealed."""
+
+from ledger.errors import LedgerError
+from ledger.store import Store
+from projections.results import Results
+from replay.request import Request
+from replay.running import run
+
+
+def replayed(store: Store, request: Request) -> Results:
+    """Every report gets its results here."""
+    if request.as_reported:
+        raise LedgerError("The book has no closed period to report as sealed.")
+    return run(store, request)

@@ -1,0 +1,129 @@
+"""What a replay is asked for. Every report takes the same choices."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import pandas as pd
+
+from ledger.errors import LedgerError
+from projections.basis import Basis
+from replay.bases import load_basis
+
+Day = dt.date | str
+Input = str | Path | pd.DataFrame
+Progress = Callable[[int, int], None]
+"""Called with the number of cohorts done and the number in all."""
+
+
+class Choices(TypedDict, total=False):
+    """The keywords of `Book.replay` and of every report."""
+
+    basis: str | Path | Basis
+    settings: Mapping[str, Any] | None
+    start: Day | None
+    known_at: int | dt.datetime | str | None
+    cohort: str | Sequence[str] | None
+    portfolio: str | Sequence[str] | None
+    project: bool
+    overlay: Input | Sequence[Input] | None
+    shocks: str | Sequence[str] | None
+    as_reported: bool
+    cache: bool
+    workers: int
+    scheduler: str | None
+    progress: Progress | None
+
+
+@dataclass(frozen=True)
+class Request:
+    """`Choices`, checked and in one spelling."""
+
+    as_of: dt.date
+    basis: Basis
+    start: dt.date | None = None
+    known_at: int | dt.datetime | None = None
+    cohorts: tuple[str, ...] = ()
+    portfolios: tuple[str, ...] = ()
+    project: bool = False
+    overlay: tuple[Input, ...] = ()
+    shocks: tuple[str, ...] = ()
+    as_reported: bool = False
+    cache: bool = True
+    workers: int = 1
+    scheduler: str | None = None
+    progress: Progress | None = field(default=None, compare=False)
+    detail: bool = False
+    """Keep each step's workings, and what only disclosures use."""
+    outlook_from: dt.date | None = None
+    """Leave out every event dated after this day, and take what follows to be as expected."""
+
+    @classmethod
+    def of(cls, as_of: Day, **choices: Unpack[Choices]) -> "Request":
+        """Refuses a choice that it does not know."""
+        if unknown := sorted(choices.keys() - Choices.__annotations__.keys()):
+            raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+        start = choices.get("start")
+        request = cls(
+            as_of=day(as_of, "as-of"),
+            basis=load_basis(choices.get("basis", "ifrs17"), choices.get("settings")),
+            start=None if start is None else day(start, "from"),
+            known_at=moment(choices.get("known_at")),
+            cohorts=_several(choices.get("cohort")),
+            portfolios=_several(choices.get("portfolio")),
+            project=choices.get("project", False),
+            overlay=_several(choices.get("overlay")),
+            shocks=_several(choices.get("shocks")),
+            as_reported=choices.get("as_reported", False),
+            cache=choices.get("cache", True),
+            workers=choices.get("workers", 1),
+            scheduler=choices.get("scheduler"),
+            progress=choices.get("progress"),
+        )
+        if request.start and request.start > request.as_of:
+            raise LedgerError(
+                f"The from date {request.start} is after the as-of date {request.as_of}."
+            )
+        if request.workers < 1:
+            raise LedgerError("workers must be 1 or more.")
+        return request
+
+
+def day(given: Day, what: str) -> dt.date:
+    """A date, or text in ISO form. `what` names it in a refusal."""
+    try:
+        date = dt.date.fromisoformat(given) if isinstance(given, str) else given
+        date = dt.date(date.year, date.month, date.day)
+    except (ValueError, AttributeError, TypeError):
+        raise LedgerError(
+            f"The {what} date {given!r} is not a date; write it as 2025-12-31."
+        ) from None
+    if not 1900 <= date.year <= 2300:
+        raise LedgerError(f"The {what} date {date} is not between the years 1900 and 2300.")
+    return date
+
+
+def moment(given: int | dt.datetime | str | None) -> int | dt.datetime | None:
+    """A sequence number or a time. A time with no zone is in UTC, and a bare date means its end."""
+    if isinstance(given, dt.date) and not isinstance(given, dt.datetime):
+        given = str(given)
+    if not isinstance(given, str):
+        return given if given is None or isinstance(given, dt.datetime) else int(given)
+    if given.isascii() and given.isdigit():
+        return int(given)
+    try:
+        if len(given) <= len("2025-12-31"):
+            return dt.datetime.combine(dt.date.fromisoformat(given), dt.time.max, dt.UTC)
+        return dt.datetime.fromisoformat(given)
+    except ValueError:
+        raise LedgerError(
+            f"known-at {given!r} is neither a sequence number nor a time such as 2026-01-15T17:00Z."
+        ) from None
+
+
+def _several(given: Any) -> tuple[Any, ...]:
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str | Path | pd.DataFrame) else tuple(given)
