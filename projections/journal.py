@@ -10,6 +10,9 @@ from projections.results import ACCOUNT_NAMES, By, Results
 CHANGES = ("assumption", "financial_assumption")
 """The steps that are labelled with their cause, as in `assumption: mortality`."""
 
+OUT_OF_PERIOD = -1
+"""The `sequence` of a movement that corrects a closed period."""
+
 _COMPONENTS = list(RULES)
 _COMPONENT_OF = np.array([_COMPONENTS.index(component) for component, _ in STEPS])
 _IS_CHANGE = np.array([step in CHANGES for _, step in STEPS])
@@ -20,11 +23,15 @@ _SIDES = np.array(
 
 def step_labels(results: Results, steps: Ints, sequences: Ints) -> "pd.Categorical":
     """The name under which each movement is reported."""
-    keys, which = np.unique(sequences * _IS_CHANGE[steps] * len(STEPS) + steps, return_inverse=True)
+    causes = np.where(sequences == OUT_OF_PERIOD, sequences, sequences * _IS_CHANGE[steps])
+    keys, which = np.unique(causes * len(STEPS) + steps, return_inverse=True)
     labels = []
     for sequence, code in zip(*np.divmod(keys, len(STEPS)), strict=True):
-        cause = results.projection.causes.get(int(sequence))
-        labels.append(f"{STEPS[code][1]}: {cause}" if cause else STEPS[code][1])
+        step, cause = STEPS[code][1], results.projection.causes.get(int(sequence))
+        if sequence == OUT_OF_PERIOD:
+            labels.append(f"out_of_period: {step}")
+        else:
+            labels.append(f"{step}: {cause}" if cause else step)
     distinct, codes = np.unique(np.array(labels, dtype=object), return_inverse=True)
     return pd.Categorical.from_codes(codes[which], categories=pd.Index(distinct))
 
@@ -115,7 +122,7 @@ def _labelled(results: Results, by: By) -> pd.DataFrame:
             "component": _COMPONENT_OF[step],
             "step": step,
             "label": step_labels(results, step, sequence),
-            "turn": (step << 40) + sequence,
+            "turn": (step << 40) + sequence - OUT_OF_PERIOD,
             "amount": movements["amount_minor"].to_numpy(),
         }
     )

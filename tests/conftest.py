@@ -16,6 +16,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keeps every test's snapshots out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ALEDGER_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def postgres_server():
     """One server for each test process, on a socket of its own."""
