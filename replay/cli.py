@@ -1,0 +1,107 @@
+"""The `aledger` command: finds its subcommands, and turns every refusal into a plain message."""
+
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from ledger.errors import LedgerError
+from replay import commands
+from replay.commands.printing import complain
+
+REFUSED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
+
+PANELS = {
+    "Start": ("demo", "template", "bases"),
+    "Record": ("append", "reverse", "check", "close"),
+    "Report": ("replay", "report", "compare", "feed", "gl", "pack", "serve"),
+    "Audit": ("log", "explain", "diff", "verify", "export", "import"),
+}
+"""The order of the commands in `--help`. Any other follows these."""
+
+_PLACES = [(name, panel) for panel, names in PANELS.items() for name in names]
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        placed = [name for name, _ in _PLACES if name in self.commands]
+        return list(dict.fromkeys([*placed, *self.commands]))
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except LedgerError as error:
+            complain(str(error))
+        except BrokenPipeError:
+            _discard_output()
+            raise typer.Exit(PIPE_CLOSED) from None
+        except OSError as error:
+            _discard_output()
+            place = f"{error.filename}: " if error.filename else ""
+            complain(f"{place}{error.strerror or error}.")
+        except MemoryError:
+            complain("There is not enough memory. Try fewer cohorts or an earlier date.")
+        except KeyboardInterrupt:
+            complain("Interrupted.")
+            raise typer.Exit(INTERRUPTED) from None
+        raise typer.Exit(REFUSED)
+
+
+def _discard_output() -> None:
+    """What could not be written would fail again, with a traceback, as Python exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"aledger {version('actuarial-ledger')}")
+        raise typer.Exit
+
+
+def _aledger(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """An insurer's subledger: record the facts once, and report them under any basis."""
+
+
+def build_app() -> typer.Typer:
+    """The app, with every command of `replay.commands`."""
+    app = typer.Typer(
+        cls=_Commands,
+        callback=_aledger,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    for found in pkgutil.iter_modules(commands.__path__, f"{commands.__name__}."):
+        if register := getattr(import_module(found.name), "register", None):
+            register(app)
+    for command in app.registered_commands:
+        name = command.name or getattr(command.callback, "__name__", "")
+        command.rich_help_panel = dict(_PLACES).get(name, "More")
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Runs one command, and exits with its status."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # whatever the system's code page
+    build_app()(arguments, prog_name="aledger")

@@ -1,0 +1,126 @@
+"""`aledger append` and `aledger template`."""
+
+import inspect
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import typer
+
+from ledger.errors import LedgerError
+from ledger.readers import ReadOptions
+from replay.commands.flags import Db, FlagGroup, Late, Note, Who, grouped, open_store, option
+from replay.commands.printing import progress, quoted, say
+
+_PANELS = {
+    "mapping": "Reading a file",
+    "date": "What a file leaves out",
+    "start": "Periods and amounts",
+    "vector": "Columns (each flag repeats)",
+    "rate_unit": "Curves",
+}
+"""The help panel that starts at each of these fields of `ReadOptions`."""
+
+_METAVARS = {
+    **{"mapping": "FILE", "date": "DATE", "start": "DATE", "first_period": "N", "unit": "N"},
+    **{"rename": "THEIRS=OURS", "value": "COLUMN=VALUE", "cause": "TEXT"},
+}
+
+
+def _reading_flags() -> inspect.Signature:
+    flags, panel = [], None
+    for name, field in ReadOptions.model_fields.items():
+        panel, first = _PANELS.get(name, panel), get_args(field.annotation)[0]
+        has_choices = get_origin(first) is Literal
+        kind: Any = list[str] if field.default == () else first if has_choices else str
+        metavar = None if has_choices else _METAVARS.get(name, "NAME")
+        text = (field.description or "").removeprefix(f"{metavar}: ")
+        flag = option(f"--{name.replace('_', '-')}", metavar, text[0].upper() + text[1:], panel)
+        annotation = Annotated[kind | None, flag]
+        flags.append(
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+            )
+        )
+    return inspect.Signature(flags)
+
+
+class Reading(FlagGroup):
+    """A flag for each field of `ReadOptions`. One that is not given leaves a mapping's value."""
+
+    __signature__ = _reading_flags()
+
+    def __init__(self, **flags: Any) -> None:
+        from pydantic import ValidationError
+
+        from replay.request import day
+
+        given = {name: value for name, value in flags.items() if value is not None}
+        given |= {name: day(given[name], f"--{name}") for name in given.keys() & {"date", "start"}}
+        try:
+            self.options = ReadOptions(**given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            flag, cause = (
+                str(fault["loc"][0]).replace("_", "-"),
+                fault["msg"].removeprefix("Input "),
+            )
+            raise LedgerError(f"--{flag} {fault['input']} {cause}.") from None
+
+
+def register(app: typer.Typer) -> None:
+    app.command("append")(grouped(append))
+    app.command("template")(template)
+
+
+def append(
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH...", help="Files, folders, or - for standard input."),
+    ],
+    db: Db,
+    reading: Reading,
+    dry_run: Annotated[
+        bool, option("--dry-run", None, "Show what would be added, and store nothing.")
+    ] = False,
+    who: Who = None,
+    note: Note = "",
+    late: Late = False,
+    overlap: Annotated[
+        Literal["refuse", "skip", "keep"],
+        option("--overlap", None, "What to do with unreferenced cash that the book partly has."),
+    ] = "refuse",
+    round_cash: Annotated[
+        bool, option("--round-cash", None, "Round cash to the currency's minor unit.")
+    ] = False,
+    all_totals: Annotated[
+        bool, option("--all-totals", None, "List control totals by cohort, however many.")
+    ] = False,
+) -> None:
+    """Record files as one batch, whole or not at all. Creates the book if it is new."""
+    from ledger.readers import read_sources
+    from replay.commands.receipts import show_receipt
+
+    with open_store(db, create=True) as store, progress("Appending") as advance:
+        receipt = store.append(
+            read_sources(paths, reading.options),
+            who=who,
+            note=note,
+            late=late,
+            overlap=overlap,
+            round_cash=round_cash,
+            dry_run=dry_run,
+            progress=advance,
+        )
+    show_receipt(receipt, all_totals=all_totals)
+
+
+def template(
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="An .xlsx workbook, or a folder for CSV files.")
+    ] = Path("aledger-template.xlsx"),
+) -> None:
+    """Write example input to fill in."""
+    from ledger.readers import write_template
+
+    say(*(f"Wrote {file}" for file in write_template(path)))
+    say(f"Replace the example rows, then: aledger append --db book.db --dry-run {quoted(path)}")

@@ -1,0 +1,187 @@
+"""The flags that commands share.
+
+A command takes a whole group of flags as one parameter:
+
+    def register(app: typer.Typer) -> None:
+        app.command("report")(grouped(report))
+
+    def report(db: Db, replaying: Replaying, output: Output, by: Grouping = None) -> None:
+        with open_store(db) as store, progress("Replaying") as advance:
+            results = replayed(store, replaying.request(progress=advance))
+"""
+
+import inspect
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Unpack
+
+import typer
+
+from ledger.errors import LedgerError
+
+if TYPE_CHECKING:
+    from ledger.store import Store
+    from replay.request import Choices, Request
+
+
+def option(name: str, metavar: str | None, text: str, panel: str | None = None, **more: Any) -> Any:
+    """A flag, for use in `Annotated`."""
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, **more)
+
+
+_FACTS, _RUNNING, _OUTPUT = "Which facts", "Running", "Output"
+
+Db = Annotated[
+    str, option("--db", "BOOK", "A SQLite file or a PostgreSQL URL.", envvar="ALEDGER_DB")
+]
+Grouping = Annotated[
+    Literal["cohort", "portfolio", "product"] | None, option("--by", None, "Show each one apart.")
+]
+KnownAt = Annotated[
+    str | None,
+    option("--known-at", "SEQUENCE|TIME", "Use only what was recorded by then (UTC).", _FACTS),
+]
+Settings = Annotated[
+    list[str] | None, option("--set", "KEY=VALUE", "Override a setting of the basis. Repeats.")
+]
+Who = Annotated[str | None, option("--who", "NAME", "Who records it; by default, your login.")]
+Note = Annotated[str, option("--note", "TEXT", "A note to keep with the batch.")]
+Late = Annotated[bool, option("--late", None, "Allow dates in a closed period.")]
+
+
+class FlagGroup:
+    """A dataclass whose fields are flags. See `grouped`."""
+
+
+@dataclass(frozen=True)
+class Replaying(FlagGroup):
+    """The flags that make a `Request`."""
+
+    as_of: Annotated[str, option("--as-of", "DATE", "The last date to report.")]
+    start: Annotated[str | None, option("--from", "DATE", "The first date to report.")] = None
+    basis: Annotated[str, option("--basis", "BASIS", "A preset or a TOML file.")] = "ifrs17"
+    settings: Settings = None
+    cohort: Annotated[
+        list[str] | None, option("--cohort", "NAME", "Only this cohort. Repeats.", _FACTS)
+    ] = None
+    portfolio: Annotated[
+        list[str] | None, option("--portfolio", "NAME", "Only this portfolio. Repeats.", _FACTS)
+    ] = None
+    known_at: KnownAt = None
+    as_reported: Annotated[
+        bool, option("--as-reported", None, "Keep closed periods as they were sealed.", _FACTS)
+    ] = False
+    project: Annotated[
+        bool, option("--project", None, "Past the last actuals, take actual as expected.", _FACTS)
+    ] = False
+    overlay: Annotated[
+        list[str] | None,
+        option("--with", "FILE", "What if: add these events, unstored. Repeats.", _FACTS),
+    ] = None
+    shocks: Annotated[
+        list[str] | None,
+        option("--shock", "SHOCK", "What if: scale flows or shift curves. Repeats.", _FACTS),
+    ] = None
+    no_cache: Annotated[
+        bool, option("--no-cache", None, "Neither read nor write snapshots.", _RUNNING)
+    ] = False
+    workers: Annotated[int, option("--workers", "N", "Local processes to use.", _RUNNING)] = 1
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.", _RUNNING)
+    ] = None
+
+    def choices(self) -> "Choices":
+        """The flags as the keywords of `Request.of`."""
+        return {
+            "basis": self.basis,
+            "settings": settings_of(self.settings),
+            "start": self.start,
+            "known_at": self.known_at,
+            "cohort": self.cohort,
+            "portfolio": self.portfolio,
+            "project": self.project,
+            "overlay": self.overlay,
+            "shocks": self.shocks,
+            "as_reported": self.as_reported,
+            "cache": not self.no_cache,
+            "workers": self.workers,
+            "scheduler": self.scheduler,
+        }
+
+    def request(self, **changes: "Unpack[Choices]") -> "Request":
+        """The request that the flags ask for, with any `changes` laid over them."""
+        from replay.request import Request
+
+        choices: Choices = {**self.choices(), **changes}
+        return Request.of(self.as_of, **choices)
+
+
+@dataclass(frozen=True)
+class Output(FlagGroup):
+    """Where a report goes. `printing.show` takes it."""
+
+    format: Annotated[
+        Literal["table", "csv", "json"], option("--format", None, "How to print it.", _OUTPUT)
+    ] = "table"
+    file: Annotated[
+        Path | None,
+        option("--output", "FILE", "Write an .xlsx, .csv or .parquet file instead.", _OUTPUT),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.file:
+            from replay.output.files import check_target
+
+            check_target(self.file)  # before a long replay, not after it
+            if self.format != "table" and self.file.suffix.lower() != f".{self.format}":
+                raise LedgerError(f"--format {self.format} does not match {self.file.name}.")
+
+
+def grouped(command: Callable[..., None], *, without: Collection[str] = ()) -> Callable[..., None]:
+    """The command, with each `FlagGroup` parameter spread into its flags.
+
+    The fields named in `without` get no flag and keep their defaults, so that the command can do
+    without them, or define its own.
+    """
+    groups: dict[str, tuple[type, list[str]]] = {}
+    flags: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        group = parameter.annotation
+        if isinstance(group, type) and issubclass(group, FlagGroup):
+            every = inspect.signature(group).parameters.values()
+            fields = [field for field in every if field.name not in without]
+            groups[name] = group, [field.name for field in fields]
+            flags += [field.replace(name=f"{name}_{field.name}") for field in fields]
+        else:
+            flags.append(parameter)
+
+    def spread(**given: Any) -> None:
+        for name, (group, fields) in groups.items():
+            given[name] = group(**{field: given.pop(f"{name}_{field}") for field in fields})
+        command(**given)
+
+    spread.__name__, spread.__doc__ = command.__name__, command.__doc__
+    spread.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    signature = inspect.Signature([flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags])
+    spread.__signature__ = signature  # type: ignore[attr-defined]
+    return spread
+
+
+def settings_of(pairs: Sequence[str] | None) -> dict[str, str]:
+    """What `--set` was given, by key."""
+    settings: dict[str, str] = {}
+    for pair in pairs or ():
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not key or not equals:
+            raise LedgerError(f"--set {pair!r} must have the form KEY=VALUE, as calendar=year.")
+        if settings.setdefault(key, value) != value:
+            raise LedgerError(f"--set gives {key} twice, as {settings[key]} and {value}.")
+    return settings
+
+
+def open_store(db: str, *, create: bool = False) -> "Store":
+    """The book that `--db` names, for use in a `with` statement."""
+    from ledger.store import Store
+
+    return Store.open(db, create=create)

@@ -1,0 +1,63 @@
+"""What an append prints: how each file was read, control totals, and what was stored."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from ledger.currencies import decimals
+from replay.commands.printing import draw, say, warn
+from replay.output import terminal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ledger.store import Receipt
+
+MOST_COHORTS = 12
+"""With more cohorts than this, control totals are summed over them."""
+
+
+def show_receipt(receipt: "Receipt", *, all_totals: bool = False) -> None:
+    """The same for a dry run as for an append, but for the last lines."""
+    for source in receipt.sources:
+        draw(terminal.headed(source.name, [f"  {line}" for line in source.understood]))
+        warn(*(f"{source.name}: {warning}" for warning in source.warnings))
+    for source_name, totals in receipt.totals.groupby("source", sort=False):
+        _show_totals(str(source_name), totals, all_totals)
+    if receipt.duplicates:
+        say(f"Already in the book: {_counted(receipt.duplicates)}.")
+    if not any(receipt.added.values()):
+        say("Nothing new: the book is unchanged.")
+    elif receipt.dry_run:
+        say(f"Would append {_counted(receipt.added)}.", "Dry run: nothing was stored.")
+    else:
+        first, last = receipt.first_sequence, receipt.last_sequence
+        events = f"event {first}" if first == last else f"events {first} to {last}"
+        say(f"Appended {_counted(receipt.added)}.", f"Batch {receipt.batch}, {events}.")
+        say(f"Head hash {receipt.head_hash}")
+
+
+def _counted(counts: Mapping[str, int]) -> str:
+    total = sum(counts.values())
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    return f"{total:,} event{'s' * (total != 1)} ({kinds})"
+
+
+def _show_totals(source: str, totals: "pd.DataFrame", all_totals: bool) -> None:
+    import pandas as pd
+
+    cohorts = totals["cohort"].nunique()
+    is_listed = all_totals or cohorts <= MOST_COHORTS
+    parts = [totals] if is_listed else []
+    if cohorts > 1:
+        sums = totals.groupby(["kind", "type", "currency"], as_index=False)[["count", "amount"]]
+        parts.append(sums.sum().assign(cohort="(all)"))
+    table = pd.concat(parts)
+    table["amount"] = [
+        Decimal(f"{amount:.{decimals(currency)}f}")
+        for amount, currency in zip(table["amount"], table["currency"], strict=True)
+    ]
+    table = table[["cohort", "kind", "type", "count", "amount", "currency"]]
+    hint = "" if is_listed else f", over {cohorts:,} cohorts (--all-totals lists each)"
+    *title, blank = terminal.headed(f"Control totals of {source}{hint}", ())
+    draw([*title, *terminal.table_lines(table.rename(columns={"count": "rows"}), 2), blank])

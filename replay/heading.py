@@ -1,0 +1,67 @@
+"""What a report says about itself, so that a page of it cannot be taken for another."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ledger.store import Store
+from replay.bases import load_basis, preset_names
+from replay.request import Request
+
+
+def pinned(store: Store, request: Request) -> Request:
+    """The request at one position of the log, so that a heading agrees with its figures."""
+    return replace(request, known_at=store.position(request.known_at))
+
+
+def heading(store: Store, request: Request, currency: str) -> list[str]:
+    """The basis, currency and state of knowledge, and any choice of cohorts."""
+    position, head = store.position(request.known_at), store.position()
+    known = f"as known at event {position:,}" + (f" of {head:,}" if position < head else "")
+    if request.as_reported:
+        known += "; closed periods as reported"
+    elif store.closes(position):
+        known += "; closed periods restated"
+    lines = [f"{request.basis.title}; in {currency}; to {request.as_of}; {known}"]
+    if changed := _changed_settings(request):
+        lines.append(f"Settings: {', '.join(changed)}")
+    for kind, names in (("Portfolio", request.portfolios), ("Cohort", request.cohorts)):
+        if names:
+            lines.append(f"{kind}{'s' * (len(names) > 1)}: {', '.join(names)}")
+    return lines
+
+
+def cautions(request: Request) -> list[str]:
+    """Why the figures are not the standard's own account of what happened."""
+    lines = []
+    if departures := request.basis.departures():
+        lines.append(
+            f"For comparison only: {request.basis.standard} does not permit "
+            f"{', '.join(departures)}."
+        )
+    if request.project:
+        lines.append("Projected: past the last actual amounts, actual is taken as expected.")
+    files = [
+        Path(each).name if isinstance(each, str | Path) else "a table" for each in request.overlay
+    ]
+    if changes := [*(f"with {name}" for name in files), *request.shocks]:
+        lines.append(f"What-if, not in the book: {'; '.join(changes)}.")
+    return lines
+
+
+def _changed_settings(request: Request) -> list[str]:
+    """How the settings differ from the preset's, or for a user's file from the defaults."""
+    basis = request.basis
+    is_preset = basis.name in preset_names()
+    usual = (load_basis(basis.name).settings if is_preset else basis.method.settings()).model_dump()
+    changed = {k: v for k, v in basis.settings.model_dump().items() if v != usual.get(k)}
+    for selector, tables in basis.overrides.items():
+        for name, table in tables.items():
+            changed |= {f"{selector}.{name}.{key}": value for key, value in table.items()}
+    return [f"{key}={spelt(value)}" for key, value in changed.items()]
+
+
+def spelt(value: object) -> str:
+    """A setting's value as `--set` takes it."""
+    if isinstance(value, tuple | list):
+        return ",".join(map(spelt, value))
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)

@@ -1,0 +1,110 @@
+"""Tables as sheets of a workbook. Text is always written as text, and never as a formula."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from replay.output.tables import plain_rows
+from replay.output.text import places
+
+ROWS_A_SHEET = 1_048_575
+"""Excel's limit, less the header."""
+
+_NAME_LENGTH = 31
+
+
+@contextmanager
+def workbook(path: Path) -> Iterator[Any]:
+    """An XlsxWriter workbook in bounded memory: write each sheet's rows from the top down."""
+    options = {"constant_memory": True, "remove_timezone": True, "use_zip64": True}
+    options |= {"strings_to_formulas": False, "strings_to_urls": False}
+    try:
+        with xlsxwriter.Workbook(str(path), options) as book:
+            yield book
+    except FileCreateError as error:
+        raise error.args[0] from None
+
+
+def number_format(decimals: int) -> str:
+    """Thousands marked, and a negative in brackets."""
+    digits = f"#,##0.{'0' * decimals}".rstrip(".")
+    return f"{digits}_);({digits})"
+
+
+def add_sheet(book: Any, title: str) -> Any:
+    """A sheet named as nearly as Excel allows, and numbered if that name is taken."""
+    wanted = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).strip() or "Sheet"
+    taken = {sheet.name.lower() for sheet in book.worksheets()} | {"history"}
+    name, number = wanted[:_NAME_LENGTH], 1
+    while name.lower() in taken:
+        number += 1
+        name = f"{wanted[: _NAME_LENGTH - 6]} ({number})"
+    return book.add_worksheet(name)
+
+
+def write_table(book: Any, title: str, table: pd.DataFrame, decimals: int) -> list[Any]:
+    """Adds the table under a frozen header, on as many sheets as it needs, and returns them."""
+    return [
+        _write_part(book, title, table.iloc[first : first + ROWS_A_SHEET], decimals)
+        for first in range(0, max(len(table), 1), ROWS_A_SHEET)
+    ]
+
+
+def _write_part(book: Any, title: str, table: pd.DataFrame, decimals: int) -> Any:
+    @cache
+    def shown_as(pattern: str) -> Any:
+        return book.add_format({"num_format": pattern})
+
+    sheet, header = add_sheet(book, title), book.add_format({"bold": True, "bottom": 1})
+    for at, (name, column) in enumerate(table.items()):
+        sheet.set_column(at, at, _width(str(name), column))
+        sheet.write_string(0, at, str(name), header)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    for row, values in enumerate(plain_rows(table), start=1):
+        for at, value in enumerate(values):
+            if isinstance(value, bool | int):
+                sheet.write(row, at, value)
+            elif isinstance(value, float | Decimal) and math.isfinite(value):
+                pattern = number_format(places(float(value), decimals))
+                sheet.write_number(row, at, float(value) + 0.0, shown_as(pattern))
+            elif isinstance(value, dt.date):
+                time = " hh:mm:ss" if isinstance(value, dt.datetime) else ""
+                sheet.write_datetime(row, at, value, shown_as(f"yyyy-mm-dd{time}"))
+            elif value:
+                write_text(sheet, row, at, str(value))
+    return sheet
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """XlsxWriter copies text that looks like its own `<r>...</r>` markup into the file as it is."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
+
+
+def _width(name: str, column: "pd.Series[Any]") -> int:
+    if column.dtype.kind == "f":
+        longest = len(f"({column.abs().max():,.2f})") + 2
+    else:
+        longest = max((len(str(value)) for value in column.astype(str).unique()), default=0)
+    return min(max(longest, len(name) + 2, 10) + 2, 60)
+
+
+def write_lines(book: Any, title: str, lines: Sequence[str]) -> None:
+    """Adds a sheet of sentences."""
+    sheet = add_sheet(book, title)
+    sheet.set_column(0, 0, 110)
+    for row, line in enumerate(lines):
+        write_text(sheet, row, 0, line)
