@@ -12,3 +12,9 @@ def replayed(store: Store, request: Request) -> Results:
     if request.as_reported:
         raise LedgerError("The book has no closed period to report as sealed.")
     return run(store, request)
+
+
+def positions_behind(store: Store, request: Request, date: object) -> tuple[int, int]:
+    """The positions of the log that the period before a date's, and its own, are measured from."""
+    position = store.position(request.known_at)
+    return position, position

@@ -1,0 +1,64 @@
+"""The net premium ratio's walk through a period, read from the workings of the liability."""
+
+import numpy as np
+import pandas as pd
+
+from projections.accounts import REINSURANCE
+from projections.journal import OUT_OF_PERIOD, step_labels
+from projections.posting import STEP_CODES
+from projections.results import Results
+from projections.workings import WorkedStep, Working, workings_in
+
+COMPONENT = "net_premium_ratio"
+PLACES = 10
+
+_SET = (
+    "The present value of claims, less any liability carried in, over that of premiums, "
+    "at locked-in rates and within the cap"
+)
+_RESET = "The ratio after this step, less the ratio before it"
+_REST = "The closing ratio, less the last one above: the effect of changes that moved no balance"
+_RESETS = (
+    "new_business",
+    "new_business_remeasurement",
+    "experience",
+    "assumption",
+    "financial_assumption",
+    "premium_deficiency",
+)
+
+
+def ratio_steps(results: Results, period: int, opening: float, closing: float) -> list[WorkedStep]:
+    """The steps from one cohort's opening ratio to its closing one."""
+    rows = results.projection.workings
+    rows = rows[rows["period"] == period]
+    if not opening:
+        working = Working(_SET, {**_at_issue(rows), "ratio": closing})
+        return [WorkedStep(COMPONENT, "new_business", closing, (working,))] if closing else []
+    steps, ratio = [], opening
+    movements = results.projection.movements
+    corrected = (movements["sequence"][movements["period"] == period] == OUT_OF_PERIOD).any()
+    # Otherwise the workings do not start from the ratio that was last reported.
+    if results.scope.basis.settings.interim == "period-to-period" and not corrected:
+        resets = rows[rows["step"].isin(_codes("future_policy_benefits", *_RESETS))]
+        for _, own in resets.groupby(["step", "sequence"], sort=False):
+            inputs = workings_in(own)[-1].inputs
+            if change := round(inputs.get("ratio", ratio) - ratio, PLACES):
+                code, sequence = own["step"].to_numpy()[:1], own["sequence"].to_numpy()[:1]
+                label = str(np.asarray(step_labels(results, code, sequence))[0])
+                working = Working(_RESET, {"ratio_before": ratio, **inputs})
+                steps.append(WorkedStep(COMPONENT, label, change, (working,), (), int(sequence[0])))
+                ratio = round(ratio + change, PLACES)
+    if change := round(closing - ratio, PLACES):
+        working = Working(_REST if steps else _RESET, {"ratio_before": ratio, "ratio": closing})
+        steps.append(WorkedStep(COMPONENT, "recalculation", change, (working,)))
+    return steps
+
+
+def _at_issue(rows: pd.DataFrame) -> dict[str, float]:
+    rows = rows[rows["input"].isin(("lifetime_claims", "lifetime_premiums"))]
+    return dict(zip(rows["input"], rows["value"].tolist(), strict=True))
+
+
+def _codes(component: str, *steps: str) -> list[int]:
+    return [STEP_CODES[side + component, step] for side in ("", REINSURANCE) for step in steps]

@@ -1,0 +1,201 @@
+"""Follows a figure, or any traced amount, to its steps and the events behind them."""
+
+from dataclasses import replace
+from difflib import get_close_matches
+
+import numpy as np
+
+from ledger.errors import LedgerError
+from ledger.store import Store
+from projections.figures import FIGURES, RATIO
+from projections.journal import OUT_OF_PERIOD
+from projections.ratio_steps import PLACES, ratio_steps
+from projections.results import Results
+from projections.trace import Trace, of_accounts, of_steps, traced
+from projections.workings import WorkedStep, Working, worked_steps
+from replay.as_reported import positions_behind, replayed
+from replay.audit.bases import cash_flow_basis
+from replay.audit.evidence import Witness
+from replay.audit.explanation import Explanation, Step
+from replay.request import Request
+
+LISTED = 5
+"""How many events of each role are listed, unless a caller asks for more."""
+
+_MEASURED = "The value measured at the period's end, less the one at its start"
+
+
+def explain(store: Store, request: Request, figure: str, *, limit: int = LISTED) -> Explanation:
+    """A figure at `request.as_of`: by step if the request names one cohort, or else by cohort.
+
+    The cohort with the empty name holds the cash and bonds that have none.
+    """
+    if figure not in FIGURES:
+        near = get_close_matches(figure.lower(), FIGURES, 1)
+        hint = f"Did you mean {near[0]}?" if near else f"The figures are {', '.join(FIGURES)}."
+        raise LedgerError(f"There is no figure {figure!r}. {hint}")
+    shape = FIGURES[figure]
+    weights = of_accounts(shape.accounts, shape.sign)
+    for component, sign in shape.components:
+        weights += of_steps(component, sign=sign)
+    trace = Trace(weights, request.as_of, "closing" if shape.is_balance else "period")
+    inquiry = _Inquiry(store, request, trace, limit)
+    if figure == RATIO:
+        return inquiry.of_ratio(shape.title)
+    return inquiry.of_money(shape.title, shape.statistic)
+
+
+def explain_trace(
+    store: Store,
+    request: Request,
+    trace: Trace,
+    cohort: str | None = None,
+    *,
+    title: str = "",
+    limit: int = LISTED,
+) -> Explanation:
+    """Any cell of a report that `request` made: by step for one cohort, or else by cohort."""
+    if cohort is not None:
+        request = replace(request, cohorts=(cohort,), portfolios=())
+    elif trace.by == "cohort" and len(trace.groups) == 1:
+        request = replace(request, cohorts=trace.groups, portfolios=())
+    return _Inquiry(store, request, trace, limit).of_money(title, "")
+
+
+class _Inquiry:
+    """One replay, of only the cohorts asked about and only as far as the trace's date."""
+
+    def __init__(self, store: Store, request: Request, trace: Trace, limit: int) -> None:
+        if limit < 0:
+            raise LedgerError("The number of events to list must not be negative.")
+        self._store, self._limit = store, limit
+        self._name = request.cohorts[0] if len(request.cohorts) == 1 else None
+        self._request = replace(
+            request,
+            as_of=trace.date,
+            start=trace.date,
+            known_at=store.position(request.known_at),
+            detail=request.detail or self._name is not None,
+        )
+        self._results = self._replay(self._request)
+        periods = self._results.scope.periods
+        self._period = len(periods) - 1
+        if trace.span == "opening" and self._period:  # the closing balance of the period before
+            self._period -= 1
+            trace = replace(trace, date=periods.dates[self._period], span="closing")
+        self._trace = trace
+
+    def of_money(self, title: str, statistic: str) -> Explanation:
+        results, trace = self._results, self._trace
+        rows = traced(results, trace)
+        shares = np.zeros(len(results.scope.names), dtype=np.int64)
+        np.add.at(shares, rows["cohort"].to_numpy(), rows["share_minor"].to_numpy())
+        by_name = dict(zip(results.scope.names, shares.tolist(), strict=True))
+        stated = results.statistic(statistic, "cohort").astype(np.int64)
+        for name, minor in zip(results.grouping("cohort")[0], stated[-1].tolist(), strict=True):
+            by_name[name] += minor
+        answer = self._answer(title, float(results.money(sum(by_name.values()))))
+        if self._name is None:
+            parts = {name: float(results.money(minor)) for name, minor in by_name.items()}
+            return replace(answer, cohorts=_largest_first(parts))
+        if trace.span == "opening":
+            return replace(answer, opening=0.0)
+        steps = worked_steps(results, replace(trace, span="period"))
+        before, after = (0, *stated.sum(axis=1).tolist())[-2:]
+        steps += self._unposted(statistic, before, after)
+        earlier = rows["share_minor"][rows["period"] < self._period].sum() + before
+        opening = float(results.money(earlier)) if trace.span == "closing" else None
+        return self._with_steps(answer, opening, steps)
+
+    def of_ratio(self, title: str) -> Explanation:
+        net, gross = (
+            self._results.statistic(f"lifetime_{part}", "cohort", rounded=False)
+            for part in ("net_premiums", "premiums")
+        )
+        weights = gross.sum(axis=1, keepdims=True)
+        shares = np.divide(net, weights, out=np.zeros_like(net), where=weights != 0)
+        opening, closing = (0.0, *shares.sum(axis=1).round(PLACES).tolist())[-2:]
+        answer = replace(self._answer(title, closing), unit="ratio", decimals=PLACES)
+        if self._name is not None:
+            steps = ratio_steps(self._results, self._period, opening, closing)
+            return self._with_steps(answer, opening, steps)
+        parts = dict(zip(self._results.grouping("cohort")[0], shares[-1].tolist(), strict=True))
+        note = "Each cohort adds its own ratio times its share of lifetime premiums."
+        return replace(answer, cohorts=_largest_first(parts), notes=(*answer.notes, note))
+
+    def _replay(self, request: Request) -> Results:
+        if self._name == "":  # only a replay of the whole book includes it
+            return replayed(self._store, replace(request, cohorts=(), portfolios=())).only([""])
+        return replayed(self._store, request)
+
+    def _unposted(self, statistic: str, before: int, after: int) -> list[WorkedStep]:
+        """A present value that the basis measures but does not post.
+
+        Its steps are those of the bare cash flows, provided that they run between the same values.
+        """
+        if not before and not after:
+            return []
+        if not self._request.as_reported:
+            basis = cash_flow_basis(self._request.basis, acquisition="successful")
+            flows = self._replay(replace(self._request, basis=basis))
+            trace = Trace(of_steps(statistic), self._trace.date)
+            ends = (traced(flows, replace(trace, span=span)) for span in ("opening", "closing"))
+            if [int(end["share_minor"].sum()) for end in ends] == [before, after]:
+                return [replace(step, lines=()) for step in worked_steps(flows, trace)]
+        opening, closing, change = self._results.money([before, after, after - before]).tolist()
+        working = Working(_MEASURED, {"opening_value": opening, "closing_value": closing})
+        return [WorkedStep(statistic, "measured", change, (working,))]
+
+    def _answer(self, title: str, value: float) -> Explanation:
+        scope, request = self._results.scope, self._request
+        start = scope.periods.before(self._period)
+        return Explanation(
+            title=title,
+            basis=request.basis.name,
+            date=scope.periods.dates[self._period],
+            start=start.fromordinal(start.toordinal() + 1),
+            cohort=self._name,
+            unit="money",
+            currency=scope.currency,
+            decimals=scope.decimals,
+            value=value,
+            known_at=self._positions()[1],
+            notes=_notes(self._results, request),
+            warnings=self._results.projection.warnings,
+        )
+
+    def _positions(self) -> tuple[int, int]:
+        return positions_behind(self._store, self._request, self._trace.date)
+
+    def _with_steps(
+        self, answer: Explanation, opening: float | None, steps: list[WorkedStep]
+    ) -> Explanation:
+        before, position = self._positions()
+        scope = self._results.scope
+        if position != self._request.known_at:
+            scope = replace(scope, common=self._store.common(position))
+        witness = Witness(self._store, position, scope, self._name or "", self._period, self._limit)
+        corrects = any(step.sequence == OUT_OF_PERIOD for step in steps)
+        late = witness.of_correction(before) if corrects else ()
+        shown = (
+            Step(**vars(s), evidence=late if s.sequence == OUT_OF_PERIOD else witness.of_step(s))
+            for s in steps
+        )
+        return replace(answer, opening=opening, steps=tuple(shown))
+
+
+def _largest_first(parts: dict[str, float]) -> tuple[tuple[str, float], ...]:
+    return tuple(sorted(((k, v) for k, v in parts.items() if v), key=lambda part: -abs(part[1])))
+
+
+def _notes(results: Results, request: Request) -> tuple[str, ...]:
+    notes = []
+    if departures := request.basis.departures():
+        notes.append(f"{request.basis.standard} does not permit {', '.join(departures)}.")
+    if (forecast := results.scope.forecast) and forecast.after < request.as_of:
+        notes.append("Amounts after the book's last actuals are as expected, and have no events.")
+    if request.overlay or request.shocks:
+        notes.append("This is a what-if. Its own events are not stored, and so are not listed.")
+    if request.basis.settings.interim == "year-to-date":
+        notes.append("Inputs are for the year to date; an amount is that less the earlier periods.")
+    return tuple(notes)
