@@ -1,31 +1,76 @@
 """`aledger replay` and `aledger report`."""
 
+from typing import TYPE_CHECKING, Annotated, Literal
+
 import typer
 
-from replay.commands.flags import Db, Grouping, Output, Replaying, grouped, open_store
-from replay.commands.printing import progress, show, warn
+from replay.commands.flags import Db, Output, Replaying, grouped, open_store, option
+from replay.commands.printing import progress, say, show, warn
+
+if TYPE_CHECKING:
+    from replay.reports import Reported
+
+_By = Annotated[
+    Literal["cohort", "portfolio", "product", "total"] | None,
+    option("--by", None, "Show each one apart, or all together."),
+]
 
 
 def register(app: typer.Typer) -> None:
     app.command("replay")(grouped(replay))
+    app.command("report")(grouped(report))
 
 
-def replay(db: Db, replaying: Replaying, output: Output, by: Grouping = None) -> None:
+def replay(db: Db, replaying: Replaying, output: Output, by: _By = None) -> None:
     """Show every figure of a basis at each reporting date."""
-    from projections.figures import figures
-    from replay.as_reported import replayed
-    from replay.heading import cautions, heading, pinned
+    report("figures", db, replaying, output, by)
+
+
+def _list_reports(asked: bool) -> None:
+    if asked:
+        from replay.reports import REPORTS
+
+        width = max(map(len, REPORTS))
+        for name, found in REPORTS.items():
+            only = f" ({', '.join(found.methods)})" if 0 < len(found.methods) < 3 else ""
+            say(f"{name:{width}}  {found.title}{only}")
+        raise typer.Exit
+
+
+def report(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME",
+            help="balance-sheet, income, movement, csm, aoci, journal, trial-balance, "
+            "or a disclosure from --list.",
+        ),
+    ],
+    db: Db,
+    replaying: Replaying,
+    output: Output,
+    by: _By = None,
+    _list: Annotated[
+        bool, option("--list", None, "List the reports.", callback=_list_reports, is_eager=True)
+    ] = False,
+) -> None:
+    """Show a statement, a roll-forward, the journal or a disclosure."""
+    from replay.reports import run_report
 
     with open_store(db) as store, progress("Replaying") as advance:
-        request = pinned(store, replaying.request(progress=advance))
-        results = replayed(store, request)
-        lines = heading(store, request, results.scope.currency)
-    warn(*results.projection.warnings)
+        reported = run_report(store, name, replaying.request(progress=advance), by)
+    warn(*reported.results.projection.warnings)
+    show_report(output, reported)
+
+
+def show_report(output: Output, reported: "Reported") -> None:
+    """Prints or saves a report under its heading."""
     show(
         output,
-        figures(results, by),
-        decimals=results.scope.decimals,
-        title="Figures",
-        heading=lines,
-        cautions=cautions(request),
+        reported.table,
+        reported.exhibits,
+        decimals=reported.results.scope.decimals,
+        title=reported.report.title,
+        heading=reported.heading,
+        cautions=reported.cautions,
     )

@@ -1,0 +1,106 @@
+"""`aledger log`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ledger.errors import LedgerError
+from replay.commands.flags import Db, FlagGroup, KnownAt, Output, grouped, open_store, option
+from replay.commands.printing import show, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PAGE = 50
+"""How many rows a terminal gets unless `--limit` says otherwise."""
+
+
+def _filter(name: str, metavar: str, text: str) -> Any:
+    return option(name, metavar, text, "Which events")
+
+
+@dataclass(frozen=True)
+class Filters(FlagGroup):
+    """The filters of `Store.log`."""
+
+    cohort: Annotated[str | None, _filter("--cohort", "NAME", "Of this cohort.")] = None
+    kind: Annotated[str | None, _filter("--kind", "KIND", "Of this kind, such as layer.")] = None
+    type: Annotated[
+        str | None, _filter("--type", "TYPE", "Actuals of this type, such as claim.")
+    ] = None
+    batch: Annotated[int | None, _filter("--batch", "N", "Of this batch.")] = None
+    sequences: Annotated[list[int] | None, _filter("--sequence", "N", "This event. Repeats.")] = (
+        None
+    )
+    start: Annotated[str | None, _filter("--from", "DATE", "Effective on or after this date.")] = (
+        None
+    )
+    end: Annotated[str | None, _filter("--to", "DATE", "Effective on or before this date.")] = None
+    text: Annotated[
+        str | None, _filter("--search", "TEXT", "With this in a name, reference, note or file.")
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        """The filters that were set, with their dates read."""
+        from replay.request import day
+
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        dates = {"start": "from", "end": "to"}
+        return {k: day(value, dates[k]) if k in dates else value for k, value in given.items()}
+
+
+def register(app: typer.Typer) -> None:
+    app.command("log")(grouped(log))
+
+
+def log(
+    db: Db,
+    filters: Filters,
+    output: Output,
+    known_at: KnownAt = None,
+    batches: Annotated[bool, option("--batches", None, "List batches, not events.")] = False,
+    limit: Annotated[
+        int | None,
+        option(
+            "--limit", "N", f"At most this many: by default {PAGE} as a table, else all.", min=1
+        ),
+    ] = None,
+    offset: Annotated[int, option("--offset", "N", "Skip this many first.", min=0)] = 0,
+    newest_first: Annotated[bool, option("--newest-first", None, "Start from the end.")] = False,
+) -> None:
+    """List the events in a book, with who recorded them and from which file."""
+    from replay.request import moment
+
+    wanted, is_for_people = filters.given(), output.format == "table" and not output.file
+    if batches and wanted:
+        raise LedgerError("--batches lists every batch, and takes no filter.")
+    limit = limit or (PAGE if is_for_people else None)
+    with open_store(db) as store:
+        position = store.position(moment(known_at))
+        if batches:
+            table = store.batches(position)[:: -1 if newest_first else 1]
+            count, table = len(table), table.iloc[offset:].iloc[:limit]
+        else:
+            count = store.count(position, **wanted)
+            table = store.log(
+                position, limit=limit, offset=offset, newest_first=newest_first, **wanted
+            )
+    if is_for_people:
+        table = _batches_in_brief(table) if batches else _events_in_brief(table)
+    show(output, table)
+    if (last := offset + len(table)) < count:
+        tell(f"Showing {offset + 1:,} to {last:,} of {count:,}. For more, give --offset {last}.")
+
+
+def _events_in_brief(log: "pd.DataFrame") -> "pd.DataFrame":
+    marks = log["reversed_by"].astype("string").radd(" (reversed by ").add(")").fillna("")
+    rows = log["row"].astype("string").radd(":").fillna("")
+    brief = log[["sequence", "batch", "date", "cohort"]]
+    return brief.assign(event=log["summary"] + marks, source=log["source"] + rows)
+
+
+def _batches_in_brief(batches: "pd.DataFrame") -> "pd.DataFrame":
+    spans = batches["first_sequence"].astype(str) + "-" + batches["last_sequence"].astype(str)
+    brief = batches.assign(events=spans).rename(columns={"recorded": "recorded (UTC)"})
+    return brief[["batch", "events", "reversed", "recorded (UTC)", "who", "note", "sources"]]
