@@ -97,7 +97,8 @@ def _events_in_brief(log: "pd.DataFrame") -> "pd.DataFrame":
     marks = log["reversed_by"].astype("string").radd(" (reversed by ").add(")").fillna("")
     rows = log["row"].astype("string").radd(":").fillna("")
     brief = log[["sequence", "batch", "date", "cohort"]]
-    return brief.assign(event=log["summary"] + marks, source=log["source"] + rows)
+    kinds = (log["kind"].str.replace("_", " ") + ": ").where(log["kind"] != "actual", "")
+    return brief.assign(event=kinds + log["summary"] + marks, source=log["source"] + rows)
 
 
 def _batches_in_brief(batches: "pd.DataFrame") -> "pd.DataFrame":

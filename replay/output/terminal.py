@@ -66,9 +66,10 @@ def _exhibit(exhibit: "Exhibit", decimals: int) -> Iterator[str]:
         for up in range(max((len(heads[at]) for at in block), default=0), 0, -1):
             yield _bold(line("", [f"{head[-up]} " if up <= len(head) else "" for head in heads]))
         for place, (row, label, texts) in enumerate(zip(rows, labels, cells, strict=True)):
-            if row.style == "heading" and place:
+            above = rows[place - 1].style if place else None
+            if above and (row.style == "heading" or (above, row.style) == ("total", "item")):
                 yield ""
-            if row.style == "total" and place and rows[place - 1].style != "heading":
+            if row.style == "total" and above not in (None, "heading"):
                 yield line("", ["-" * (width - 1) + " " for width in widths])
             drawn = [*label[:-1], line(label[-1], texts)]
             yield from map(_bold, drawn) if row.style in ("heading", "total") else drawn

@@ -1,0 +1,1 @@
+"""Simulated books to try the product on. Nothing here is used to measure or report."""
