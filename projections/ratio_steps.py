@@ -1,7 +1,6 @@
 """The net premium ratio's walk through a period, read from the workings of the liability."""
 
 import numpy as np
-import pandas as pd
 
 from projections.accounts import REINSURANCE
 from projections.journal import OUT_OF_PERIOD, step_labels
@@ -18,6 +17,7 @@ _SET = (
 )
 _RESET = "The ratio after this step, less the ratio before it"
 _REST = "The closing ratio, less the last one above: the effect of changes that moved no balance"
+_TERMS = {"ratio_claims": "lifetime_claims", "ratio_premiums": "lifetime_premiums"}
 _RESETS = (
     "new_business",
     "new_business_remeasurement",
@@ -33,7 +33,7 @@ def ratio_steps(results: Results, period: int, opening: float, closing: float) -
     rows = results.projection.workings
     rows = rows[rows["period"] == period]
     if not opening:
-        working = Working(_SET, {**_at_issue(rows), "ratio": closing})
+        working = Working(_SET, {**_terms(results, period), "ratio": closing})
         return [WorkedStep(COMPONENT, "new_business", closing, (working,))] if closing else []
     steps, ratio = [], opening
     movements = results.projection.movements
@@ -50,14 +50,17 @@ def ratio_steps(results: Results, period: int, opening: float, closing: float) -
                 steps.append(WorkedStep(COMPONENT, label, change, (working,), (), int(sequence[0])))
                 ratio = round(ratio + change, PLACES)
     if change := round(closing - ratio, PLACES):
-        working = Working(_REST if steps else _RESET, {"ratio_before": ratio, "ratio": closing})
+        inputs = {"ratio_before": ratio, "ratio": closing, **_terms(results, period)}
+        working = Working(_REST if steps else _RESET, inputs)
         steps.append(WorkedStep(COMPONENT, "recalculation", change, (working,)))
     return steps
 
 
-def _at_issue(rows: pd.DataFrame) -> dict[str, float]:
-    rows = rows[rows["input"].isin(("lifetime_claims", "lifetime_premiums"))]
-    return dict(zip(rows["input"], rows["value"].tolist(), strict=True))
+def _terms(results: Results, period: int) -> dict[str, float]:
+    """The closing ratio's numerator and denominator, where its model states them."""
+    rows = results.projection.statistics
+    rows = rows[(rows["period"] == period) & rows["name"].isin(list(_TERMS))]
+    return dict(zip(rows["name"].map(_TERMS), rows["value"].tolist(), strict=True))
 
 
 def _codes(component: str, *steps: str) -> list[int]:

@@ -49,16 +49,16 @@ class WorkedStep:
     """The one event that caused it, or 0, or `journal.OUT_OF_PERIOD`."""
 
 
-def worked_steps(results: Results, trace: Trace) -> list[WorkedStep]:
-    """The steps of a trace over one period, in the journal's order. `results` hold one cohort."""
-    period = results.scope.periods.holding_day(trace.date)
+def worked_steps(results: Results, trace: Trace, period: int) -> list[WorkedStep]:
+    """A trace's steps in one period, in the journal's order. `results` hold one cohort."""
     movements, workings = (
         table[table["period"] == period]
         for table in (results.projection.movements, results.projection.workings)
     )
     codes, sequences = movements["step"].to_numpy(), movements["sequence"].to_numpy()
     labels = np.asarray(step_labels(results, codes, sequences))
-    shares = traced(results, trace).groupby(["step", "sequence"])["share_minor"].sum()
+    rows = traced(results, trace)
+    shares = rows[rows["period"] == period].groupby(["step", "sequence"])["share_minor"].sum()
     steps = []
     for (code, sequence), share in zip(shares.index, shares.tolist(), strict=True):
         own = (codes == code) & (sequences == sequence)

@@ -24,6 +24,8 @@ _CURRENT = ("revised", "locked_curves", "current_curves")
 _INCURRED = ("incurred", "incurred_curves")
 _RATIO = Draws(_REVISED, to_date=("premium", "claim"))
 _UNDERLYING = ("underlying_return", "underlying_in", "underlying_out")
+_CHARGES = ("mortality_charge", "expense_charge", "front_end_fee", "surrender_charge")
+_ACCOUNT = ("interest_credited", "account_released")
 
 EVERYTHING = Draws(
     (*_CURRENT, "incurred", "terms"), tuple(n for n in ACTUAL_TYPES if n not in COMPANY_CASH)
@@ -73,6 +75,13 @@ _BY_STEP = {
     "benefits": Draws(("incurred",), ("claim",)),
     "floor": Draws(_REVISED),
     "measured": Draws(("revised", "current_curves")),
+    **dict.fromkeys(("deposits", "deposits_as_premiums"), Draws(in_period=_PREMIUM)),
+    **{name: Draws(in_period=(name,)) for name in (*_CHARGES, *_ACCOUNT)},
+    "accounts_as_claims": Draws(in_period=("account_released",)),
+    "charges": Draws(in_period=_CHARGES),
+    "assessments": Draws(_REVISED, ("assessment", *_CHARGES)),
+    "excess_payments": Draws(in_period=("excess_payment",)),
+    **dict.fromkeys(("fair_value", "own_credit"), Draws(("terms",))),
 }
 
 _BY_COMPONENT: dict[str, dict[str, Draws]] = {
@@ -102,6 +111,7 @@ _BY_COMPONENT: dict[str, dict[str, Draws]] = {
         "investment_return": Draws(in_period=("underlying_return",)),
         "withdrawn": Draws(in_period=("underlying_out",)),
     },
+    "separate_account_assets": {"investment_return": Draws(in_period=("interest_credited",))},
     "cash": {name: Draws(in_period=(name,)) for name in COMPANY_CASH},
 }
 

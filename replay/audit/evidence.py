@@ -14,6 +14,9 @@ from projections.workings import WorkedStep
 from replay.audit.draws import draws
 from replay.audit.readings import Readings
 
+_MARKET = ("rate_reset", "spread_reset", "exchange_rate", "asset_sold")
+"""The kinds of event that name no cohort, and can move any."""
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -66,23 +69,30 @@ class Witness:
         return tuple(each for each in found if each.events or each.more)
 
     def of_correction(self, after: int) -> tuple[Evidence, ...]:
-        """What was stored after one position, and dated before the period."""
-        batches = self._store.batches(self._position)
-        late = batches["batch"][batches["late"] & (batches["first_sequence"] > after)]
-        eve, events, count = self._periods.before(self._period), [], 0
-        kinds = ("rate_reset", "spread_reset", "exchange_rate", "asset_sold", "reversal")
-        shared = [{"kind": kind} for kind in kinds]
-        own = [{"cohort": name} for name in self._readings.family()]
-        for batch in late.tolist():
-            for chosen in own if not self._name else own + shared:
-                filters = {"batch": batch, "end": eve, **chosen}
-                if found := self._store.count(self._position, **filters):
-                    events += _origins(
-                        self._store.log(self._position, limit=self._limit, **filters)
-                    )
-                    count += found
+        """What was stored after one position for earlier periods, of the cohort or the market."""
+        store, position, eve = self._store, self._position, self._periods.before(self._period)
+        batches = store.batches(position)
+        late: Any = batches[batches["late"] & (batches["first_sequence"] > after)]
+        events, count = [], 0
+        for batch in late.itertuples():
+            touched = store.touched(batch.first_sequence - 1, batch.last_sequence)
+            for chosen in self._filters(touched[touched["date"] <= pd.Timestamp(eve)], batch.batch):
+                filters = {"batch": batch.batch, "end": eve, **chosen}
+                count += store.count(position, **filters)
+                events += _origins(store.log(position, limit=self._limit, **filters))
         listed = tuple(sorted(events, key=lambda event: event.sequence)[: self._limit])
         return (Evidence("Late events", listed, count - len(listed)),) if count else ()
+
+    def _filters(self, touched: pd.DataFrame, batch: int) -> list[dict[str, str]]:
+        """Filters of the log that find, once each, the events of a batch that bear on the cohort."""
+        family = self._readings.family()
+        shared = touched["kind"].isin((*_MARKET, "asset_purchased"))
+        if not (shared | touched["subject"].isin(family)).any():
+            return []
+        if self._store.count(self._position, batch=batch, kind="reversal"):
+            return [{}]
+        kinds = [{"kind": kind} for kind in _MARKET if self._name and kind in {*touched["kind"]}]
+        return [*({"cohort": name} for name in family), *kinds]
 
     @cached_property
     def _is_first(self) -> bool:

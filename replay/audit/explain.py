@@ -1,5 +1,6 @@
 """Follows a figure, or any traced amount, to its steps and the events behind them."""
 
+import datetime as dt
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -9,6 +10,7 @@ from ledger.errors import LedgerError
 from ledger.store import Store
 from projections.figures import FIGURES, RATIO
 from projections.journal import OUT_OF_PERIOD
+from projections.posting import RULES, STEPS
 from projections.ratio_steps import PLACES, ratio_steps
 from projections.results import Results
 from projections.trace import Trace, of_accounts, of_steps, traced
@@ -59,6 +61,8 @@ def explain_trace(
         request = replace(request, cohorts=(cohort,), portfolios=())
     elif trace.by == "cohort" and len(trace.groups) == 1:
         request = replace(request, cohorts=trace.groups, portfolios=())
+    if any(RULES[STEPS[code][0]][STEPS[code][1]] is None for code, _ in trace.weights):
+        request = replace(request, detail=True)  # some tracked steps are only kept in detail
     return _Inquiry(store, request, trace, limit).of_money(title, "")
 
 
@@ -83,7 +87,8 @@ class _Inquiry:
         if trace.span == "opening" and self._period:  # the closing balance of the period before
             self._period -= 1
             trace = replace(trace, date=periods.dates[self._period], span="closing")
-        self._trace = trace
+        since = getattr(trace, "since", None) if trace.span == "period" else None
+        self._trace, self._first = trace, periods.holding_day(since) if since else self._period
 
     def of_money(self, title: str, statistic: str) -> Explanation:
         results, trace = self._results, self._trace
@@ -100,12 +105,15 @@ class _Inquiry:
             return replace(answer, cohorts=_largest_first(parts))
         if trace.span == "opening":
             return replace(answer, opening=0.0)
-        steps = worked_steps(results, replace(trace, span="period"))
+        steps: tuple[Step, ...] = ()
+        for period in range(self._first, self._period + 1):
+            steps += self._witnessed(period, worked_steps(results, trace, period))
         before, after = (0, *stated.sum(axis=1).tolist())[-2:]
-        steps += self._unposted(statistic, before, after)
+        if before or after:
+            steps += self._witnessed(self._period, self._unposted(statistic, before, after))
         earlier = rows["share_minor"][rows["period"] < self._period].sum() + before
         opening = float(results.money(earlier)) if trace.span == "closing" else None
-        return self._with_steps(answer, opening, steps)
+        return replace(answer, opening=opening, steps=steps)
 
     def of_ratio(self, title: str) -> Explanation:
         net, gross = (
@@ -118,7 +126,7 @@ class _Inquiry:
         answer = replace(self._answer(title, closing), unit="ratio", decimals=PLACES)
         if self._name is not None:
             steps = ratio_steps(self._results, self._period, opening, closing)
-            return self._with_steps(answer, opening, steps)
+            return replace(answer, opening=opening, steps=self._witnessed(self._period, steps))
         parts = dict(zip(self._results.grouping("cohort")[0], shares[-1].tolist(), strict=True))
         note = "Each cohort adds its own ratio times its share of lifetime premiums."
         return replace(answer, cohorts=_largest_first(parts), notes=(*answer.notes, note))
@@ -129,59 +137,56 @@ class _Inquiry:
         return replayed(self._store, request)
 
     def _unposted(self, statistic: str, before: int, after: int) -> list[WorkedStep]:
-        """A present value that the basis measures but does not post.
+        """An amount that the basis measures but does not post.
 
-        Its steps are those of the bare cash flows, provided that they run between the same values.
+        A present value takes the steps of the bare cash flows, if they run between the same values.
         """
-        if not before and not after:
-            return []
-        if not self._request.as_reported:
+        if statistic.endswith("pv_cash_flows") and not self._request.as_reported:
             basis = cash_flow_basis(self._request.basis, acquisition="successful")
             flows = self._replay(replace(self._request, basis=basis))
             trace = Trace(of_steps(statistic), self._trace.date)
             ends = (traced(flows, replace(trace, span=span)) for span in ("opening", "closing"))
             if [int(end["share_minor"].sum()) for end in ends] == [before, after]:
-                return [replace(step, lines=()) for step in worked_steps(flows, trace)]
+                steps = worked_steps(flows, trace, self._period)
+                return [replace(step, lines=()) for step in steps]
         opening, closing, change = self._results.money([before, after, after - before]).tolist()
         working = Working(_MEASURED, {"opening_value": opening, "closing_value": closing})
         return [WorkedStep(statistic, "measured", change, (working,))]
 
     def _answer(self, title: str, value: float) -> Explanation:
         scope, request = self._results.scope, self._request
-        start = scope.periods.before(self._period)
         return Explanation(
             title=title,
             basis=request.basis.name,
             date=scope.periods.dates[self._period],
-            start=start.fromordinal(start.toordinal() + 1),
+            start=scope.periods.before(self._first) + dt.timedelta(days=1),
             cohort=self._name,
             unit="money",
             currency=scope.currency,
             decimals=scope.decimals,
             value=value,
-            known_at=self._positions()[1],
+            known_at=positions_behind(self._store, request, self._trace.date)[1],
             notes=_notes(self._results, request),
             warnings=self._results.projection.warnings,
         )
 
-    def _positions(self) -> tuple[int, int]:
-        return positions_behind(self._store, self._request, self._trace.date)
-
-    def _with_steps(
-        self, answer: Explanation, opening: float | None, steps: list[WorkedStep]
-    ) -> Explanation:
-        before, position = self._positions()
-        scope = self._results.scope
+    def _witnessed(self, period: int, steps: list[WorkedStep]) -> tuple[Step, ...]:
+        """One period's steps with their events, as those were known when it was reported."""
+        scope, date = self._results.scope, self._results.scope.periods.dates[period]
+        before, position = positions_behind(self._store, self._request, date)
         if position != self._request.known_at:
             scope = replace(scope, common=self._store.common(position))
-        witness = Witness(self._store, position, scope, self._name or "", self._period, self._limit)
+        witness = Witness(self._store, position, scope, self._name or "", period, self._limit)
         corrects = any(step.sequence == OUT_OF_PERIOD for step in steps)
         late = witness.of_correction(before) if corrects else ()
-        shown = (
-            Step(**vars(s), evidence=late if s.sequence == OUT_OF_PERIOD else witness.of_step(s))
-            for s in steps
+        return tuple(
+            Step(
+                **vars(step),
+                date=date,
+                evidence=late if step.sequence == OUT_OF_PERIOD else witness.of_step(step),
+            )
+            for step in steps
         )
-        return replace(answer, opening=opening, steps=tuple(shown))
 
 
 def _largest_first(parts: dict[str, float]) -> tuple[tuple[str, float], ...]:

@@ -8,11 +8,12 @@ from projections.workings import WorkedStep
 from replay.audit.evidence import Evidence
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Step(WorkedStep):
-    """A step with the events behind it."""
+    """A step with the last day of its period, and the events behind it."""
 
-    evidence: tuple[Evidence, ...] = ()
+    date: dt.date
+    evidence: tuple[Evidence, ...]
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Explanation:
     basis: str
     date: dt.date
     start: dt.date
-    """The first day of the period whose steps are shown."""
+    """The first day of the period or periods whose steps are shown."""
     cohort: str | None
     """None for several cohorts, and empty for what has no cohort."""
     unit: Literal["money", "ratio"]

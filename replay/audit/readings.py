@@ -17,6 +17,7 @@ class _Estimate(NamedTuple):
     date: dt.date
     sequence: int
     kind: str
+    incurred: dt.date | None
 
 
 class Readings:
@@ -78,11 +79,15 @@ class Readings:
         return self._locked(own or [e for e in self._of_kind("layer") if e.date > self._eve])
 
     def incurred_curves(self, _: int) -> Found:
-        first: dict[dt.date, dt.date] = {}
-        for estimate in self._of_kind("incurred"):
-            event = self._store.event(estimate.sequence, self._position).event
-            first.setdefault(vars(event)["incurred"], estimate.date)
-        return "Curves locked in for incurred claims", self._curves(first.values())
+        """Claims lock in the first layer's curve or, in some models, their accident date's."""
+        accidents = [estimate.incurred for estimate in self._estimates if estimate.incurred]
+        role, layers = "Curves locked in for incurred claims", self._of_kind("layer")
+        if not accidents or self._cohort is None:
+            return role, []
+        group = self._scope.groups([self._name])[0]
+        if layers and not group.needs.lock_when_incurred:
+            return role, self._locked(layers[:1])[1]
+        return role, self._curves(max(day, self._cohort.terms.date) for day in accidents)
 
     def opening_curves(self, _: int) -> Found:
         return "Curves current at the period's start", self._curves([self._eve])
@@ -137,9 +142,9 @@ class Readings:
         facts = self._store.cohort_facts(self._position, [name], actuals_after=dt.date.max)
         view = self._scope.basis.settings_of(self._scope.cohorts[name]).view
         return sorted(
-            _Estimate(found.event.date, found.sequence, found.event.kind)
-            for found in facts.events
-            if found.event.date <= self._end and vars(found.event).get("view", "") in ("", view)
+            _Estimate(event.date, sequence, event.kind, vars(event).get("incurred"))
+            for sequence, event in ((found.sequence, found.event) for found in facts.events)
+            if event.date <= self._end and vars(event).get("view", "") in ("", view)
         )
 
     def _locked(self, estimates: list[_Estimate]) -> Found:

@@ -1,0 +1,107 @@
+"""`aledger explain`, `diff` and `verify`."""
+
+import json
+from typing import Annotated, Literal
+
+import typer
+
+from replay.commands.flags import Db, Grouping, Output, Replaying, grouped, open_store, option
+from replay.commands.printing import draw, progress, quoted, say, show, tell, warn
+
+FAULT, OTHER_CALCULATIONS = 1, 3
+
+
+def register(app: typer.Typer) -> None:
+    app.command("explain")(grouped(explain, without=("start",)))
+    app.command("diff")(grouped(diff, without=("as_reported", "overlay", "shocks")))
+    app.command("verify")(verify)
+
+
+def explain(
+    figure: Annotated[str, typer.Argument(metavar="FIGURE", help="A figure of `aledger replay`.")],
+    db: Db,
+    replaying: Replaying,
+    events: Annotated[int, option("--events", "N", "How many events of each role to list.")] = 5,
+    form: Annotated[Literal["text", "json"], option("--format", None, "How to print it.")] = "text",
+) -> None:
+    """Show the steps, formulas, journal lines and source rows behind a figure."""
+    from replay.audit.explain import explain as explained
+    from replay.audit.explanation_text import explanation_lines
+    from replay.heading import heading, pinned
+    from replay.output.terminal import headed
+
+    with open_store(db) as store, progress("Replaying") as advance:
+        request = pinned(store, replaying.request(progress=advance))
+        answer = explained(store, request, figure, limit=events)
+        lines = heading(store, request, answer.currency)
+    warn(*answer.warnings)
+    if form == "json":
+        typer.echo(json.dumps({"figure": figure, **answer.document()}, indent=2))
+        return
+    draw(headed(f"{answer.title} ({figure}), {answer.start} to {answer.date}", lines))
+    draw(explanation_lines(answer))
+    if answer.cohorts:
+        say("", f"For one cohort's steps and events, add --cohort {quoted(answer.cohorts[0][0])}")
+        if any(not name for name, _ in answer.cohorts[1:]):
+            say(f"For what has no cohort, add --cohort {quoted('')}")
+
+
+def diff(
+    db: Db,
+    since: Annotated[str, option("--since", "SEQUENCE|TIME", "The earlier state of knowledge.")],
+    replaying: Replaying,
+    output: Output,
+    by: Grouping = None,
+) -> None:
+    """Show which figures moved between --since and --known-at (or now), batch by batch."""
+    from replay.audit.diff import diff as compared
+    from replay.audit.diff_exhibits import diff_exhibits
+    from replay.heading import cautions, heading, pinned
+
+    with open_store(db) as store, progress("Replaying") as advance:
+        request = pinned(store, replaying.request(progress=advance))
+        found = compared(store, request, since, by)
+        lines = heading(store, request, found.currency)
+    warn(*found.warnings)
+    show(
+        output,
+        found.changes,
+        lambda: diff_exhibits(found, by),
+        decimals=found.decimals,
+        title=f"What moved since event {found.since:,}",
+        heading=lines,
+        cautions=cautions(request),
+    )
+
+
+def verify(
+    db: Db,
+    head: Annotated[
+        str | None,
+        option("--head", "HASH", "A head hash kept elsewhere, which must be in the log."),
+    ] = None,
+) -> None:
+    """Check the hash chain and replay every close. Exits 1 on a fault, 3 on other calculations."""
+    from replay.audit.verifying import verify as verified
+
+    with open_store(db) as store, progress("Verifying") as advance:
+        result = verified(store, head=head, progress=advance)
+    chain = result.chain
+    say(*(f"Fault: {fault}." for fault in chain.faults))
+    if chain.ok:
+        batches = f"{chain.batches:,} batch{'es' * (chain.batches != 1)}"
+        say(f"The chain is intact: {chain.events:,} event{'s' * (chain.events != 1)} in {batches}.")
+    if chain.head_found_at is not None and chain.ok:
+        later = chain.events - chain.head_found_at
+        beyond = f"; it says nothing of the {later:,} after it" if later else ", the last"
+        say(f"The hash given is that of event {chain.head_found_at}{beyond}.")
+    for check in result.closes:
+        name = f"{check.date} (event {check.sequence}){f', {check.basis}' * bool(check.basis)}"
+        say(f"Close at {name}: {check.outcome}. {check.detail}".rstrip())
+    if not result.has_fault:
+        say(f"Head hash {chain.head_hash}")
+    else:
+        say(f"Head hash as stored, not to be relied on: {chain.head_hash}")
+        tell("The book does not verify.")
+    if not result.ok:
+        raise typer.Exit(FAULT if result.has_fault else OTHER_CALCULATIONS)

@@ -1,0 +1,169 @@
+"""`aledger reverse`, `check`, `close` and `feed`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ledger.errors import LedgerError
+from replay.audit.findings import CHECKS, Thresholds
+from replay.commands import flags
+from replay.commands.flags import Db, Late, Note, Output, Replaying, Settings, Who, grouped, option
+from replay.commands.printing import draw, progress, say, show, tell, warn
+
+FINDINGS = 3
+_USUAL, _LIMITS = Thresholds(), "Thresholds"
+_WHAT_IF = ("project", "overlay", "shocks")
+
+
+def register(app: typer.Typer) -> None:
+    app.command("reverse")(reverse)
+    app.command("check")(grouped(check, without=("start", "as_reported", *_WHAT_IF)))
+    app.command("close")(close)
+    app.command("feed")(grouped(feed, without=_WHAT_IF))
+
+
+def reverse(
+    db: Db,
+    reason: Annotated[str, option("--reason", "TEXT", "Why, to keep in the log.")],
+    event: Annotated[int | None, option("--event", "SEQUENCE", "The event to undo.")] = None,
+    batch: Annotated[int | None, option("--batch", "NUMBER", "The batch to undo.")] = None,
+    who: Who = None,
+    late: Late = False,
+) -> None:
+    """Undo an event or a batch. It stays in the log, and earlier states replay as before."""
+    with flags.open_store(db) as store:
+        receipt = store.reverse(sequence=event, batch=batch, reason=reason, who=who, late=late)
+        assert receipt.last_sequence
+        entry = store.event(receipt.last_sequence).event
+    spans = vars(entry)["ranges"]
+    count = sum(high - low + 1 for low, high in spans)
+    what = f"event {spans[0][0]}" if count == 1 else f"{count:,} events of batch {batch}"
+    say(f"Reversed {what}, from {entry.date}.")
+    say(f"Batch {receipt.batch}, event {receipt.last_sequence}.", f"Head hash {receipt.head_hash}")
+
+
+def check(
+    db: Db,
+    replaying: Replaying,
+    output: Output,
+    curve_days: Annotated[
+        int, option("--curve-days", "N", "The oldest a curve or exchange rate may be.", _LIMITS)
+    ] = _USUAL.curve_days,
+    estimate_days: Annotated[
+        int, option("--estimate-days", "N", "The oldest a cohort's estimate may be.", _LIMITS)
+    ] = _USUAL.estimate_days,
+    gap: Annotated[
+        float, option("--gap", "SHARE", "The widest gap from expected, as a share of it.", _LIMITS)
+    ] = _USUAL.gap,
+    gap_amount: Annotated[
+        float, option("--gap-amount", "AMOUNT", "Pass over gaps up to this amount.", _LIMITS)
+    ] = _USUAL.gap_amount,
+    layer_months: Annotated[
+        int, option("--layer-months", "N", "The furthest apart a cohort's layers may be.", _LIMITS)
+    ] = _USUAL.layer_months,
+    ignore: Annotated[
+        list[str] | None, option("--ignore", "CHECK", f"Skip one of {', '.join(CHECKS)}.", _LIMITS)
+    ] = None,
+) -> None:
+    """Look for missing or odd inputs before a close. Exits 3 if anything is found."""
+    from replay.audit.check import check as checked
+
+    limits = Thresholds(curve_days, estimate_days, gap, gap_amount, layer_months)
+    with flags.open_store(db) as store, progress("Checking") as advance:
+        request = replaying.request(progress=advance)
+        findings = checked(store, request, limits, ignore=ignore or ())
+    show(
+        output, findings, title=f"Findings for the period to {request.as_of}, {request.basis.name}"
+    )
+    if len(findings):
+        raise typer.Exit(FINDINGS)
+
+
+def close(
+    db: Db,
+    as_of: Annotated[str, option("--as-of", "DATE", "The reporting date to close.")],
+    bases: Annotated[
+        list[str] | None,
+        option("--basis", "BASIS", "A preset or a TOML file; by default ifrs17. Repeats."),
+    ] = None,
+    settings: Settings = None,
+    dry_run: Annotated[bool, option("--dry-run", None, "Show what would be sealed.")] = False,
+    who: Who = None,
+    note: Note = "",
+) -> None:
+    """Seal a date: the events so far, and each basis's settings, balances and journal."""
+    from ledger.currencies import decimals
+    from replay.audit.closing import close as closed
+    from replay.heading import cautions
+    from replay.output.terminal import headed, table_lines
+    from replay.request import Request
+
+    with flags.open_store(db) as store, progress("Replaying") as advance:
+        requests = [
+            Request.of(as_of, basis=basis, settings=flags.settings_of(settings), progress=advance)
+            for basis in bases or ["ifrs17"]
+        ]
+        result = closed(store, requests, who=who, note=note, dry_run=dry_run)
+    warn(*result.warnings, *(line for request in requests for line in cautions(request)))
+    currency, balances = result.seals[0].currency, result.balances()
+    table = balances.pivot_table("value", "figure", "basis", sort=False)
+    draw(headed(f"Balances at {result.date}, in {currency}", ()))
+    draw(table_lines(table[table.any(axis=1)].reset_index(), decimals(currency)))
+    say("", *(f"Journal of {seal.name}: {seal.journal}" for seal in result.seals))
+    if (receipt := result.receipt) is None:
+        say("Dry run: nothing was sealed.")
+        return
+    say(f"Closed through {result.date}. Batch {receipt.batch}, event {receipt.last_sequence}.")
+    say(f"Head hash {receipt.head_hash}", "Keep it outside the book, for aledger verify --head.")
+
+
+def feed(
+    db: Db,
+    replaying: Replaying,
+    output: Output,
+    mapping: Annotated[
+        Path | None, option("--mapping", "FILE", "Your accounts, in CSV, Excel or TOML.")
+    ] = None,
+    template: Annotated[bool, option("--template", None, "Print a mapping to fill in.")] = False,
+    by: Annotated[
+        Literal["portfolio"] | None, option("--by", None, "Balance each portfolio apart.")
+    ] = None,
+    restated: Annotated[
+        bool, option("--restated", None, "Feed restated periods, although some are closed.")
+    ] = False,
+) -> None:
+    """Summarise a period's journal into your general ledger's accounts."""
+    from replay.audit import feed as feeding
+    from replay.audit.account_mapping import read_account_mapping
+    from replay.heading import cautions, heading
+
+    if template == (mapping is not None):
+        raise LedgerError("Give either --mapping FILE, or --template for a mapping to fill in.")
+    if mapping and output.file and output.file.resolve() == mapping.resolve():
+        raise LedgerError(f"{mapping} is the mapping, and is not overwritten.")
+    if template and output.file and output.file.exists():
+        raise LedgerError(f"{output.file} exists, and is not overwritten with an empty mapping.")
+    codes = read_account_mapping(mapping) if mapping else None
+    with flags.open_store(db) as store, progress("Replaying") as advance:
+        request = replaying.request(progress=advance)
+        if codes is None:
+            table = feeding.mapping_template(store, request)
+        else:
+            fed = feeding.feed(store, request, codes, by_portfolio=bool(by), restated=restated)
+            lines = heading(store, fed.request, fed.currency)
+    if codes is None:
+        show(output if output.file or output.format != "table" else Output("csv"), table)
+        return
+    warn(*fed.warnings)
+    title = "General ledger feed"
+    show(
+        output,
+        fed.lines,
+        decimals=fed.decimals,
+        title=title,
+        heading=lines,
+        cautions=cautions(request),
+    )
+    debit, credit = (f"{fed.lines[side].sum():,.{fed.decimals}f}" for side in ("debit", "credit"))
+    tell(f"Control totals: {len(fed.lines):,} lines, debits {debit}, credits {credit}.")
