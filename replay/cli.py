@@ -20,7 +20,7 @@ REFUSED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 PANELS = {
     "Start": ("demo", "template", "bases"),
     "Record": ("append", "reverse", "check", "close"),
-    "Report": ("replay", "report", "compare", "feed", "gl", "pack", "serve"),
+    "Report": ("replay", "report", "compare", "feed", "pack", "serve"),
     "Audit": ("log", "explain", "diff", "verify", "export", "import"),
 }
 """The order of the commands in `--help`. Any other follows these."""
@@ -32,6 +32,14 @@ class _Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         placed = [name for name, _ in _PLACES if name in self.commands]
         return list(dict.fromkeys([*placed, *self.commands]))
+
+    def get_params(self, ctx: Any) -> Any:
+        return _with_bare_switches(super().get_params(ctx))
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if command := super().get_command(ctx, cmd_name):
+            _with_bare_switches(command.get_params(ctx))
+        return command
 
     def invoke(self, ctx: Any) -> Any:
         try:
@@ -54,6 +62,14 @@ class _Commands(TyperGroup):
             complain("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None
         raise typer.Exit(REFUSED)
+
+
+def _with_bare_switches(parameters: Sequence[Any]) -> Sequence[Any]:
+    """Help would otherwise put a type beside a switch, as if it took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = " "
+    return parameters
 
 
 def _discard_output() -> None:
@@ -95,7 +111,7 @@ def build_app() -> typer.Typer:
         if register := getattr(import_module(found.name), "register", None):
             register(app)
     for command in app.registered_commands:
-        name = command.name or getattr(command.callback, "__name__", "")
+        name = str(command.name or getattr(command.callback, "__name__", ""))
         command.rich_help_panel = dict(_PLACES).get(name, "More")
     return app
 

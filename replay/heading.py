@@ -4,8 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ledger.store import Store
+from projections.basis import Basis
 from replay.bases import load_basis, preset_names
 from replay.request import Request
+
+_MOST_OVERRIDES = 4
 
 
 def pinned(store: Store, request: Request) -> Request:
@@ -21,7 +24,9 @@ def heading(store: Store, request: Request, currency: str) -> list[str]:
         known += "; closed periods as reported"
     elif store.closes(position):
         known += "; closed periods restated"
-    lines = [f"{request.basis.title}; in {currency}; to {request.as_of}; {known}"]
+    title, name = request.basis.title, request.basis.name
+    title += "" if name == title or name in preset_names() else f" ({name})"
+    lines = [f"{title}; in {currency}; to {request.as_of}; {known}"]
     if changed := _changed_settings(request):
         lines.append(f"Settings: {', '.join(changed)}")
     for kind, names in (("Portfolio", request.portfolios), ("Cohort", request.cohorts)):
@@ -52,12 +57,15 @@ def _changed_settings(request: Request) -> list[str]:
     """How the settings differ from the preset's, or for a user's file from the defaults."""
     basis = request.basis
     is_preset = basis.name in preset_names()
-    usual = (load_basis(basis.name).settings if is_preset else basis.method.settings()).model_dump()
-    changed = {k: v for k, v in basis.settings.model_dump().items() if v != usual.get(k)}
+    usual = (
+        load_basis(basis.name) if is_preset else Basis.parse("", {"method": basis.method_name}, {})
+    )
+    settings = basis.settings.model_dump().items()
+    changed = [f"{k}={spelt(v)}" for k, v in settings if v != getattr(usual.settings, k, None)]
     for selector, tables in basis.overrides.items():
-        for name, table in tables.items():
-            changed |= {f"{selector}.{name}.{key}": value for key, value in table.items()}
-    return [f"{key}={spelt(value)}" for key, value in changed.items()]
+        own = [f"{selector}.{n}.{k}={spelt(v)}" for n in tables for k, v in tables[n].items()]
+        changed += own if len(own) <= _MOST_OVERRIDES else [f"{len(own)} by {selector}"]
+    return changed
 
 
 def spelt(value: object) -> str:

@@ -75,7 +75,7 @@ def register(app: typer.Typer) -> None:
 def append(
     paths: Annotated[
         list[str],
-        typer.Argument(metavar="PATH...", help="Files, folders, or - for standard input."),
+        typer.Argument(metavar="PATH", help="Files, folders, or - for standard input."),
     ],
     db: Db,
     reading: Reading,

@@ -21,7 +21,7 @@ def register(app: typer.Typer) -> None:
 def bases(
     output: Output,
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Print this preset, to copy and edit.")
+        str | None, typer.Argument(metavar="NAME", help="Print this preset, to copy and edit.")
     ] = None,
     settings: Annotated[
         bool, option("--settings", None, "Describe every setting of NAME, a preset or a file.")

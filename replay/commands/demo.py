@@ -1,22 +1,14 @@
 """`aledger demo`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from replay.commands.flags import Output, open_store
-from replay.commands.printing import progress, quoted, say, warn
+from replay.commands.flags import Output, open_store, option
+from replay.commands.printing import progress, quoted, say, show, warn
 from replay.commands.report import show_report
-
-_TO_TRY = (
-    ("The same events under US GAAP", "report income {last} --basis ldti"),
-    ("Each step of one cohort", "report movement {last} --cohort TERM-2024"),
-    ("Where a figure came from", "explain csm {book} --cohort TERM-2024"),
-    ("Two bases side by side", "compare {last} --basis ifrs17 --basis ldti"),
-    ("The journal in Excel", "report journal {last} --output journal.xlsx"),
-    ("What was recorded, and when", "log {db} --batches"),
-)
 
 
 def register(app: typer.Typer) -> None:
@@ -25,28 +17,72 @@ def register(app: typer.Typer) -> None:
 
 def demo(
     folder: Annotated[
-        Path, typer.Argument(metavar="[FOLDER]", help="Where to leave the book and its input.")
-    ] = Path("aledger-demo"),
+        Path | None,
+        typer.Argument(metavar="FOLDER", help="Where to leave the book; by default aledger-demo."),
+    ] = None,
+    study: Annotated[
+        bool, option("--study", None, "Compare twelve products' earnings under four bases instead.")
+    ] = False,
 ) -> None:
     """Build a small simulated insurer, and show its statements."""
+    if study:
+        _study(folder or Path("aledger-demo-study"))
+    else:
+        _insurer(folder or Path("aledger-demo"))
+
+
+def _insurer(folder: Path) -> None:
     from replay.demo.insurer import build
     from replay.demo.quarters import QUARTERS, last_day
     from replay.reports import run_report
     from replay.request import Request
 
-    with progress("Building the book"):
-        book = build(folder)
     request = Request.of(last_day(QUARTERS - 1), start=last_day(QUARTERS - 3))
-    say("A simulated insurer: term life, annuities, income protection, motor and a treaty.", "")
-    with open_store(str(book)) as store:
+    with progress("Building the book"), open_store(str(book := build(folder))) as store:
         reports = [run_report(store, name, request) for name in ("balance-sheet", "income", "csm")]
+    say("A simulated insurer: term life, annuities, income protection, motor and a treaty.", "")
     warn(*reports[0].results.projection.warnings)
     for reported in reports:
         show_report(Output(), reported)
         say("")
     say(f"The book is {book}, and the files that made it are in {folder / 'input'}. Try:")
-    flags = {"db": f"--db {quoted(book)}"}
-    flags["book"] = f"{flags['db']} --as-of {request.as_of}"
-    flags["last"] = f"{flags['book']} --from {request.as_of}"
-    for purpose, command in _TO_TRY:
-        say("", f"  # {purpose}", f"  aledger {command.format(**flags)}")
+    db = f"--db {quoted(book)}"
+    at = f"{db} --as-of {request.as_of}"
+    last = f"{at} --from {request.as_of}"
+    _suggest(
+        {
+            "The same events under US GAAP": f"report income {last} --basis ldti",
+            "Each step of one cohort": f"report movement {last} --cohort TERM-2024",
+            "Where a figure came from": f"explain csm {at} --cohort TERM-2024",
+            "Two bases side by side": f"compare {last} --basis ifrs17 --basis ldti",
+            "The journal in Excel": f"report journal {last} --output journal.xlsx",
+            "What was recorded, and when": f"log {db} --batches",
+        }
+    )
+
+
+def _study(folder: Path) -> None:
+    from replay.book import Book
+    from replay.demo import study
+    from replay.demo.folder import prepared
+    from replay.demo.study.products import FIRST_YEAR
+
+    def fill(path: Path) -> None:
+        with Book(path, create=True) as book:
+            study.build_study(book)
+
+    files = {Path(f"{name}.toml"): study.study_basis_text(name).encode() for name in study.BASES}
+    with progress("Simulating twelve products"):
+        path = prepared(folder, "Simulated data for the twelve-product study", files, fill)
+        with Book(path) as book:
+            table = study.study_table(book)
+    show(Output(), table, study.study_exhibits(table))
+    say("", f"The book is {path}, and the study's bases are the TOML files beside it. Try:")
+    flags = f"--db {quoted(path)} --as-of {FIRST_YEAR + 2}-12-31 --cohort UL"
+    basis = quoted(folder / "legacy-gaap.toml")
+    _suggest({"One product's first years": f"report income {flags} --basis {basis}"})
+
+
+def _suggest(commands: Mapping[str, str]) -> None:
+    for purpose, command in commands.items():
+        say("", f"  # {purpose}", f"  aledger {command}")

@@ -46,17 +46,18 @@ def _counted(counts: Mapping[str, int]) -> str:
 def _show_totals(source: str, totals: "pd.DataFrame", all_totals: bool) -> None:
     import pandas as pd
 
-    cohorts = totals["cohort"].nunique()
+    cohorts = len(set(totals["cohort"]) - {""})
     is_listed = all_totals or cohorts <= MOST_COHORTS
     parts = [totals] if is_listed else []
     if cohorts > 1:
         sums = totals.groupby(["kind", "type", "currency"], as_index=False)[["count", "amount"]]
         parts.append(sums.sum().assign(cohort="(all)"))
     table = pd.concat(parts)
-    table["amount"] = [
+    amounts = [
         Decimal(f"{amount:.{decimals(currency)}f}")
         for amount, currency in zip(table["amount"], table["currency"], strict=True)
     ]
+    table["amount"] = pd.array(amounts, dtype=object)
     table = table[["cohort", "kind", "type", "count", "amount", "currency"]]
     hint = "" if is_listed else f", over {cohorts:,} cohorts (--all-totals lists each)"
     *title, blank = terminal.headed(f"Control totals of {source}{hint}", ())

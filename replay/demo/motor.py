@@ -21,7 +21,7 @@ def entries(chance: Random) -> Iterator[Entry]:
         name = f"MOTOR-{first_day(opens).year}"
         terms = {"date": first_day(opens), "cohort": name, "currency": "USD", "curve": "USD-SPOT"}
         terms |= {"portfolio": "Motor", "product": "Private motor", "contract": "short-duration"}
-        yield Entry(opens, "cohorts", terms)
+        yield Entry(opens, "cohorts", {**terms, "claim_timing": "even"})
         time = np.arange(QUARTERS) - opens
         cover, at_issue = (time >= 0) * (time < 4) / 4, (time == 0) * premium
         claims = _LOSS_RATIO * premium * cover

@@ -1,0 +1,35 @@
+import shlex
+
+import pytest
+
+from tests.books import COHORT, book_of
+from tests.command_line import aledger
+
+
+def test_the_demo_suggests_commands_that_work_and_can_be_run_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = aledger("demo").stdout
+    lines = [line.strip() for line in printed.splitlines()]
+    assert {"Balance sheet", "Contractual service margin", "Loss component"} <= set(lines)
+    suggested = [shlex.split(line)[1:] for line in lines if line.startswith("aledger ")]
+    assert suggested
+    for command in suggested:
+        aledger(*command)
+    edited = tmp_path / "aledger-demo/input/2024Q1/cash.csv"
+    edited.write_text("mine")
+    assert aledger("demo").stdout == printed
+    assert edited.read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["book.db", "input/2025Q4/cash.csv"])
+def test_the_demo_leaves_other_files_alone(tmp_path, name):
+    path = tmp_path / name
+    if name == "book.db":
+        book_of(tmp_path, COHORT)
+    else:
+        path.parent.mkdir(parents=True)
+        path.write_text("mine")
+    before = path.read_bytes()
+    assert "is not the demo's" in aledger("demo", tmp_path, check=False).stderr
+    assert path.read_bytes() == before
+    assert not (tmp_path / "input/2024Q1").exists()
