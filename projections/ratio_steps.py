@@ -6,7 +6,7 @@ from projections.accounts import REINSURANCE
 from projections.journal import OUT_OF_PERIOD, step_labels
 from projections.posting import STEP_CODES
 from projections.results import Results
-from projections.workings import WorkedStep, Working, workings_in
+from projections.workings import WorkedStep, Working, workings_by_step
 
 COMPONENT = "net_premium_ratio"
 PLACES = 10
@@ -41,13 +41,12 @@ def ratio_steps(results: Results, period: int, opening: float, closing: float) -
     # Otherwise the workings do not start from the ratio that was last reported.
     if results.scope.basis.settings.interim == "period-to-period" and not corrected:
         resets = rows[rows["step"].isin(_codes("future_policy_benefits", *_RESETS))]
-        for _, own in resets.groupby(["step", "sequence"], sort=False):
-            inputs = workings_in(own)[-1].inputs
+        for (code, sequence), workings in workings_by_step(resets).items():
+            inputs = workings[-1].inputs
             if change := round(inputs.get("ratio", ratio) - ratio, PLACES):
-                code, sequence = own["step"].to_numpy()[:1], own["sequence"].to_numpy()[:1]
-                label = str(np.asarray(step_labels(results, code, sequence))[0])
+                label = str(np.asarray(step_labels(results, *np.array([[code], [sequence]])))[0])
                 working = Working(_RESET, {"ratio_before": ratio, **inputs})
-                steps.append(WorkedStep(COMPONENT, label, change, (working,), (), int(sequence[0])))
+                steps.append(WorkedStep(COMPONENT, label, change, (working,), (), sequence))
                 ratio = round(ratio + change, PLACES)
     if change := round(closing - ratio, PLACES):
         inputs = {"ratio_before": ratio, "ratio": closing, **_terms(results, period)}

@@ -1,13 +1,17 @@
 """The steps behind an amount of one cohort, each with its formula, inputs and journal lines."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from projections.accounts import ACCOUNTS, EQUITY
+from projections.arrays import Ints
 from projections.journal import OUT_OF_PERIOD, step_labels
-from projections.posting import RULES, STEPS, WITHIN
+from projections.posting import STEPS, WITHIN
 from projections.results import ACCOUNT_NAMES, POSTINGS, Results
 from projections.trace import Trace, traced
 
@@ -15,7 +19,12 @@ _CORRECTION = (
     "This step over all the closed periods, on what is known now, less what was reported for them"
 )
 _TAKEN_BACK = "What was reported earlier in the year, which the year to date no longer includes"
-_IS_SHARED = np.array([s != "rounding" and WITHIN in (RULES[c][s] or ()) for c, s in STEPS])
+_ODD_CENTS = "The odd cents left where one component takes up the rounded steps of others"
+
+_THROUGH = POSTINGS[:, ACCOUNT_NAMES.index(WITHIN)] * [step != "rounding" for _, step in STEPS]
+"""For each step that another component takes up, its side of the rounding account."""
+_IN_EQUITY = [account.kind in EQUITY for account in ACCOUNTS.values()]
+_BETWEEN_BALANCES = (_THROUGH != 0) & (POSTINGS[:, _IN_EQUITY].sum(axis=1) != 0)
 
 
 @dataclass(frozen=True)
@@ -51,44 +60,84 @@ class WorkedStep:
 
 def worked_steps(results: Results, trace: Trace, period: int) -> list[WorkedStep]:
     """A trace's steps in one period, in the journal's order. `results` hold one cohort."""
-    movements, workings = (
-        table[table["period"] == period]
-        for table in (results.projection.movements, results.projection.workings)
+    direct = _direct(trace)
+    shares = _shares(results, direct, period)
+    odd = (
+        sum(_shares(results, trace, period).values()) - sum(shares.values())
+        if direct is not trace
+        else 0
     )
-    codes, sequences = movements["step"].to_numpy(), movements["sequence"].to_numpy()
-    labels = np.asarray(step_labels(results, codes, sequences))
-    rows = traced(results, trace)
-    shares = rows[rows["period"] == period].groupby(["step", "sequence"])["share_minor"].sum()
-    steps = []
-    for (code, sequence), share in zip(shares.index, shares.tolist(), strict=True):
-        own = (codes == code) & (sequences == sequence)
-        label = str(labels[own][0])
-        entry = (labels == label) & _IS_SHARED[codes] if _IS_SHARED[code] else own
-        found = workings_in(
-            workings[(workings["step"] == code) & (workings["sequence"] == sequence)]
-        )
-        otherwise = Working(_CORRECTION if sequence == OUT_OF_PERIOD else _TAKEN_BACK, {})
-        amount, lines = float(results.money(share)), _lines(results, movements[entry])
-        steps.append(
-            WorkedStep(STEPS[code][0], label, amount, found or (otherwise,), lines, int(sequence))
-        )
+    steps = list(_worked(results, period, shares)) if shares else []
+    if odd:
+        working = Working(_ODD_CENTS, {})
+        steps.append(WorkedStep(WITHIN, "rounding", float(results.money(odd)), (working,)))
     return steps
 
 
-def workings_in(rows: pd.DataFrame) -> tuple[Working, ...]:
-    """Rows of a projection's workings. A step that is posted in several parts has one for each."""
-    found: list[Working] = []
-    row: Any
-    for row in rows.itertuples():
-        if not found or found[-1].formula != row.formula or row.input in found[-1].inputs:
-            found.append(Working(row.formula, {}))
-        if row.input and np.isfinite(row.value):
-            found[-1].inputs[row.input] = float(row.value) + 0.0
-    return tuple(found)
+def _direct(trace: Trace) -> Trace:
+    """Where components take up each other's steps, those pass through the rounding account.
+
+    So they are all in a trace of profit or equity, although they cancel. This leaves them out.
+    """
+    signs = np.zeros(len(STEPS), dtype=np.int64)
+    for code, sign in trace.weights:
+        signs[code] += sign
+    weights = set((signs * _THROUGH)[_BETWEEN_BALANCES].tolist())
+    if len(weights) > 1 or not (weight := weights.pop()):
+        return trace
+    signs -= weight * _THROUGH
+    return replace(trace, weights=tuple((int(c), int(signs[c])) for c in np.flatnonzero(signs)))
 
 
-def _lines(results: Results, movements: pd.DataFrame) -> tuple[Line, ...]:
-    debits = movements["amount_minor"].to_numpy() @ POSTINGS[movements["step"].to_numpy()]
+def _shares(results: Results, trace: Trace, period: int) -> dict[tuple[int, int], int]:
+    rows, shares = traced(results, trace), Counter[tuple[int, int]]()
+    columns = (rows[name].tolist() for name in ("period", "step", "sequence", "share_minor"))
+    for own, code, sequence, share in zip(*columns, strict=True):
+        if own == period:
+            shares[code, sequence] += share
+    return dict(sorted(shares.items()))
+
+
+def _worked(
+    results: Results, period: int, shares: dict[tuple[int, int], int]
+) -> Iterator[WorkedStep]:
+    movements, workings = (
+        table[table["period"].to_numpy() == period]
+        for table in (results.projection.movements, results.projection.workings)
+    )
+    codes, sequences, amounts = (
+        movements[n].to_numpy() for n in ("step", "sequence", "amount_minor")
+    )
+    labels, inputs = np.asarray(step_labels(results, codes, sequences)), workings_by_step(workings)
+    for (code, sequence), share in shares.items():
+        own = (codes == code) & (sequences == sequence)
+        label = str(labels[own][0])
+        entry = (labels == label) & (_THROUGH[codes] != 0) if _THROUGH[code] else own
+        otherwise = Working(_CORRECTION if sequence == OUT_OF_PERIOD else _TAKEN_BACK, {})
+        yield WorkedStep(
+            STEPS[code][0],
+            label,
+            float(results.money(share)),
+            tuple(inputs.get((code, sequence), [otherwise])),
+            _lines(results, amounts[entry] @ POSTINGS[codes[entry]]),
+            sequence,
+        )
+
+
+def workings_by_step(rows: pd.DataFrame) -> dict[tuple[int, int], list[Working]]:
+    """By step and sequence, as they were measured. A step posted in parts has one for each."""
+    steps: dict[tuple[int, int], list[Working]] = {}
+    columns = (rows[name].tolist() for name in ("step", "sequence", "formula", "input", "value"))
+    for code, sequence, formula, name, value in zip(*columns, strict=True):
+        found = steps.setdefault((code, sequence), [])
+        if not found or found[-1].formula != formula or name in found[-1].inputs:
+            found.append(Working(formula, {}))
+        if name and math.isfinite(value):
+            found[-1].inputs[name] = value + 0.0
+    return steps
+
+
+def _lines(results: Results, debits: Ints) -> tuple[Line, ...]:
     money = results.money(debits).tolist()
     places = [*np.flatnonzero(debits > 0), *np.flatnonzero(debits < 0)]
     return tuple(

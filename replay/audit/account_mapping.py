@@ -56,7 +56,8 @@ def read_account_mapping(path: str | Path) -> AccountMapping:
         is_toml = Path(path).suffix.lower() == ".toml"
         entries = list(_toml_entries(file) if is_toml else _table_entries(file, warnings))
     except UnreadableError as error:
-        raise LedgerError(str(Fault(name, error.row, error.column, error.cause))) from None
+        cause = error.cause.replace("name its encoding with --encoding", "save it as UTF-8")
+        raise LedgerError(str(Fault(name, error.row, error.column, cause))) from None
     except OSError as error:
         raise LedgerError(f"{name}: cannot be read: {error.strerror}") from None
     first: dict[tuple[str, str], _Entry] = {}
@@ -82,6 +83,8 @@ def _fault(entry: _Entry, earlier: _Entry) -> tuple[str, str] | None:
         near = get_close_matches(_key(entry.account), ACCOUNTS, 1)
         hint = f"did you mean {near[0]}?" if near else "--template lists them"
         return "account", f"{quoted(entry.account)} is not one of the ledger's accounts; {hint}"
+    if entry.portfolio and not code:
+        return "gl_account", "is empty; to use the account's general code, leave this row out"
     if not code.isprintable():
         return "gl_account", f"{quoted(code)} holds a control character"
     if _MANGLED.fullmatch(code):

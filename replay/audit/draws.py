@@ -26,6 +26,7 @@ _RATIO = Draws(_REVISED, to_date=("premium", "claim"))
 _UNDERLYING = ("underlying_return", "underlying_in", "underlying_out")
 _CHARGES = ("mortality_charge", "expense_charge", "front_end_fee", "surrender_charge")
 _ACCOUNT = ("interest_credited", "account_released")
+_PROFITS = Draws(("revised", "terms"), to_date=("gross_profit", *_CHARGES, *_ACCOUNT, *_CASH))
 
 EVERYTHING = Draws(
     (*_CURRENT, "incurred", "terms"), tuple(n for n in ACTUAL_TYPES if n not in COMPANY_CASH)
@@ -77,6 +78,9 @@ _BY_STEP = {
     "measured": Draws(("revised", "current_curves")),
     **dict.fromkeys(("deposits", "deposits_as_premiums"), Draws(in_period=_PREMIUM)),
     **{name: Draws(in_period=(name,)) for name in (*_CHARGES, *_ACCOUNT)},
+    **{f"{name}s_reversed": Draws(in_period=(name,)) for name in _CHARGES},
+    **dict.fromkeys(("fees_earned_reversed", "fee_unlocking_reversed"), _PROFITS),
+    "ratio_change": _RATIO,
     "accounts_as_claims": Draws(in_period=("account_released",)),
     "charges": Draws(in_period=_CHARGES),
     "assessments": Draws(_REVISED, ("assessment", *_CHARGES)),

@@ -96,9 +96,12 @@ class _Inquiry:
         shares = np.zeros(len(results.scope.names), dtype=np.int64)
         np.add.at(shares, rows["cohort"].to_numpy(), rows["share_minor"].to_numpy())
         by_name = dict(zip(results.scope.names, shares.tolist(), strict=True))
-        stated = results.statistic(statistic, "cohort").astype(np.int64)
-        for name, minor in zip(results.grouping("cohort")[0], stated[-1].tolist(), strict=True):
-            by_name[name] += minor
+        before = after = 0
+        if statistic:
+            stated = results.statistic(statistic, "cohort").astype(np.int64)
+            before, after = (0, *stated.sum(axis=1).tolist())[-2:]
+            for name, minor in zip(results.grouping("cohort")[0], stated[-1].tolist(), strict=True):
+                by_name[name] += minor
         answer = self._answer(title, float(results.money(sum(by_name.values()))))
         if self._name is None:
             parts = {name: float(results.money(minor)) for name, minor in by_name.items()}
@@ -108,7 +111,6 @@ class _Inquiry:
         steps: tuple[Step, ...] = ()
         for period in range(self._first, self._period + 1):
             steps += self._witnessed(period, worked_steps(results, trace, period))
-        before, after = (0, *stated.sum(axis=1).tolist())[-2:]
         if before or after:
             steps += self._witnessed(self._period, self._unposted(statistic, before, after))
         earlier = rows["share_minor"][rows["period"] < self._period].sum() + before
@@ -172,6 +174,8 @@ class _Inquiry:
 
     def _witnessed(self, period: int, steps: list[WorkedStep]) -> tuple[Step, ...]:
         """One period's steps with their events, as those were known when it was reported."""
+        if not steps:
+            return ()
         scope, date = self._results.scope, self._results.scope.periods.dates[period]
         before, position = positions_behind(self._store, self._request, date)
         if position != self._request.known_at:

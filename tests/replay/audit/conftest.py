@@ -1,0 +1,38 @@
+from dataclasses import replace
+
+import pytest
+
+from replay.audit import seal, states, verifying
+from replay.bases import load_basis
+from replay.running import run
+from tests.replay.audit.audit_books import Ledger
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    """An empty book."""
+    empty = Ledger(tmp_path)
+    yield empty
+    empty.store.close()
+
+
+@pytest.fixture
+def term(ledger):
+    """Events 1 to 6: the cohort, its curve, its layer, a premium and two claims."""
+    return ledger.term()
+
+
+@pytest.fixture
+def recalculate(monkeypatch):
+    """Call it to make every later replay take 10% tax, as changed calculations might."""
+
+    def taxed(store, request):
+        return run(store, replace(request, basis=load_basis(request.basis, {"tax_rate": 0.1})))
+
+    def change(version=None):
+        for module in (states, verifying):
+            monkeypatch.setattr(module, "run", taxed)
+        if version:
+            monkeypatch.setattr(seal, "product_version", lambda: version)
+
+    return change
