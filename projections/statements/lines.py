@@ -72,11 +72,11 @@ class Statement:
         lines, first = self.shown(), self.results.first
         amounts = np.stack([line.amounts[first:] for line in lines], axis=2)
         period, group, place = np.indices(amounts.shape).reshape(3, -1)
-        by = str(self.by or "")
+        groups = np.array(self.groups, dtype=object)
         return pd.DataFrame(
             {
                 "date": self.results.dates(period + first),
-                **({by: np.array(self.groups, dtype=object)[group]} if by else {}),
+                **({str(self.by): groups[group]} if self.by else {}),
                 "section": np.array([line.section for line in lines], dtype=object)[place],
                 "line": np.array([line.label for line in lines], dtype=object)[place],
                 "is_total": np.array([line.parts is not None for line in lines])[place],

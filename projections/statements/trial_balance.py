@@ -18,7 +18,7 @@ def trial_balance(results: Results, by: By = None) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "date": results.dates(period + results.first),
-            **({by: np.array(totals.groups, dtype=object)[group]} if by else {}),
+            **({str(by): np.array(totals.groups, dtype=object)[group]} if by else {}),
             "account": np.array(ACCOUNT_NAMES, dtype=object)[account],
             "debit": results.money(debits.clip(min=0)),
             "credit": results.money((-debits).clip(min=0)),
