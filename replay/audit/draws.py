@@ -1,5 +1,7 @@
 """Which facts each step reads directly. What it takes from an opening balance is not listed."""
 
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ledger.vocabulary import ACTUAL_TYPES, COMPANY_CASH
@@ -26,7 +28,13 @@ _RATIO = Draws(_REVISED, to_date=("premium", "claim"))
 _UNDERLYING = ("underlying_return", "underlying_in", "underlying_out")
 _CHARGES = ("mortality_charge", "expense_charge", "front_end_fee", "surrender_charge")
 _ACCOUNT = ("interest_credited", "account_released")
-_PROFITS = Draws(("revised", "terms"), to_date=("gross_profit", *_CHARGES, *_ACCOUNT, *_CASH))
+_PROFITS = Draws(("revised", "terms"), to_date=("gross_profit", "front_end_fee"))
+_AT_ISSUE = Draws((*_REVISED, "terms"))
+_DEFERRED = {
+    "dac": ("acquisition", "gross_profit"),
+    "unearned_revenue": ("front_end_fee", "gross_profit"),
+    "additional_liability": ("excess_payment", "assessment"),
+}
 
 EVERYTHING = Draws(
     (*_CURRENT, "incurred", "terms"), tuple(n for n in ACTUAL_TYPES if n not in COMPANY_CASH)
@@ -83,7 +91,7 @@ _BY_STEP = {
     "ratio_change": _RATIO,
     "accounts_as_claims": Draws(in_period=("account_released",)),
     "charges": Draws(in_period=_CHARGES),
-    "assessments": Draws(_REVISED, ("assessment", *_CHARGES)),
+    "assessments": Draws(("revised", "terms")),
     "excess_payments": Draws(in_period=("excess_payment",)),
     **dict.fromkeys(("fair_value", "own_credit"), Draws(("terms",))),
 }
@@ -94,6 +102,16 @@ _BY_COMPONENT: dict[str, dict[str, Draws]] = {
     "unearned_premium": {"release": Draws(("revised",), _PREMIUM)},
     "future_policy_benefits": {"experience": _RATIO, "interest": Draws(_REVISED, _CASH[:3])},
     "deferred_profit": {"experience": _RATIO, "interest": Draws(_REVISED, _PREMIUM)},
+    "participating_reserve": dict.fromkeys(("interest", "net_premiums", "benefits"), _AT_ISSUE),
+    **{
+        name: {
+            "interest": Draws((*_ACCRETED, "terms"), types),
+            **dict.fromkeys(
+                ("experience", "new_business_remeasurement"), Draws(("revised",), types)
+            ),
+        }
+        for name, types in _DEFERRED.items()
+    },
     "net_premium_ratio": dict.fromkeys(("new_business", "experience", "recalculation"), _RATIO),
     "incurred_claims": {
         "claims_incurred": Draws(_INCURRED, ("claim",)),
@@ -128,8 +146,16 @@ _BY_METHOD = {
 }
 
 
-def draws(method: str, component: str, step: str) -> Draws:
-    """What one step of one component reads under a method."""
+def draws(method: str, component: str, step: str, inputs: Iterable[str] = ()) -> Draws:
+    """What a step reads under a method. An input such as `value_of_gross_profit` adds that type."""
+    rule = _rule(method, component, step)
+    named = (re.fullmatch("(?:value_of|earlier)_(.+)", name) for name in inputs)
+    lifetime = [found[1] for found in named if found and found[1] in ACTUAL_TYPES]
+    in_period = tuple(name for name in rule.in_period if name not in lifetime)
+    return Draws(rule.facts, in_period, tuple(dict.fromkeys([*rule.to_date, *lifetime])))
+
+
+def _rule(method: str, component: str, step: str) -> Draws:
     component = component.removeprefix(REINSURANCE)
     if component == "tax":
         return Draws()

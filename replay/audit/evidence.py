@@ -57,14 +57,15 @@ class Witness:
 
     def of_step(self, step: WorkedStep) -> tuple[Evidence, ...]:
         """Its causing event, then the estimates, rates and actual amounts that it reads."""
-        rule = draws(self._method, step.component, step.step.partition(":")[0])
+        inputs = [name for working in step.workings for name in working.inputs]
+        rule = draws(self._method, step.component, step.step.partition(":")[0], inputs)
         facts = rule.facts if step.component == "tax" else (*rule.facts, "exchange_rates")
         found = [self._listed("Caused by", [step.sequence] if step.sequence > 0 else [])]
         for name in facts:
             role, numbers = getattr(self._readings, name)(step.sequence)
             found.append(self._listed(role, [n for n in numbers if n != step.sequence]))
-        in_advance = "applied" in step.workings[0].inputs or self._is_first
-        found += [self._of_type(name, to_date=in_advance) for name in rule.in_period]
+        in_advance = rule.in_period and self._is_first
+        found += [self._of_type(name, to_date=bool(in_advance)) for name in rule.in_period]
         found += [self._of_type(name, to_date=True) for name in rule.to_date]
         return tuple(each for each in found if each.events or each.more)
 
@@ -84,7 +85,7 @@ class Witness:
         return (Evidence("Late events", listed, count - len(listed)),) if count else ()
 
     def _filters(self, touched: pd.DataFrame, batch: int) -> list[dict[str, str]]:
-        """Filters of the log that find, once each, the events of a batch that bear on the cohort."""
+        """Filters that find, once each, the events of a batch that bear on the cohort."""
         family = self._readings.family()
         shared = touched["kind"].isin((*_MARKET, "asset_purchased"))
         if not (shared | touched["subject"].isin(family)).any():

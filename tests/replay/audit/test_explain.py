@@ -9,6 +9,7 @@ from projections.posting import STEPS
 from replay.as_reported import replayed
 from replay.audit import explain as explaining
 from replay.audit.draws import EVERYTHING, draws
+from replay.audit.evidence import Witness
 from replay.audit.explain import explain, explain_trace
 from replay.bases import preset_names
 from replay.reports import run_report
@@ -29,14 +30,19 @@ def rows_behind(step):
 
 @pytest.fixture
 def replay_once(monkeypatch):
-    """Explanations that ask for the same replay share it."""
+    """Explanations that ask for the same replay share it, and the events found for it."""
     done = {}
 
     def remembered(store, request):
         key = (store.name, repr(request))
         return done[key] if key in done else done.setdefault(key, replayed(store, request))
 
+    def witness(store, position, scope, *where):
+        key = (id(scope), position, *where)
+        return done.get(key) or done.setdefault(key, Witness(store, position, scope, *where))
+
     monkeypatch.setattr(explaining, "replayed", remembered)
+    monkeypatch.setattr(explaining, "Witness", witness)
 
 
 @pytest.fixture(scope="module")
@@ -213,7 +219,7 @@ def test_only_the_cohort_asked_for_is_read(term, monkeypatch):
 
 
 def test_every_step_says_what_it_draws_on():
-    assert not [step for step in STEPS if draws("ifrs17", *step) is EVERYTHING]
+    assert not [step for step in STEPS if draws("ifrs17", *step) == EVERYTHING]
 
 
 def test_the_command_prints_text_and_json(term):
