@@ -59,6 +59,22 @@ _NET_PREMIUM = {
     "floor": "benefit_reserves",
 }
 _LOSS = ("onerous_losses", WITHIN)
+_UNLOCKING = ("new_business_remeasurement", "experience", "assumption", "financial_assumption")
+_CHARGES = {
+    "mortality_charge": "mortality_charges",
+    "expense_charge": "expense_charges",
+    "front_end_fee": WITHIN,
+    "surrender_charge": "surrender_charges",
+}
+_FEATURE = {"fair_value": "fair_value_changes", "own_credit": WITHIN}
+CHARGE_REVENUE = (
+    "mortality_charges",
+    "expense_charges",
+    "surrender_charges",
+    "fees_earned",
+    "fee_unlocking",
+)
+"""The revenue of account-value contracts, which is reversed where premiums are shown instead."""
 
 _INSURANCE: dict[str, dict[str, Rule]] = {
     "pv_cash_flows": _liability(
@@ -78,7 +94,11 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
         **_RATES,
     ),
     "guarantee": _liability(
-        "guarantee", new_business=WITHIN, run_off="financial_changes", **_CHANGES
+        "guarantee",
+        new_business=WITHIN,
+        run_off="financial_changes",
+        **_CHANGES,
+        rate_change="financial_changes",
     ),
     "risk_adjustment": _liability(
         "risk_adjustment", new_business=WITHIN, release="risk_release", **_CHANGES
@@ -89,10 +109,11 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
         interest="interest_accreted",
         variable_fee="variable_fee",
         experience=WITHIN,
-        assumption=WITHIN,
+        **_CHANGES,
         loss_recovery="onerous_losses",
         release="csm_release",
         catch_up="csm_release",
+        rate_change="rate_changes",
     ),
     "loss_component": _tracked(
         new_business=_LOSS,
@@ -123,6 +144,41 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
         ratio_at_current_rates=WITHIN,
     ),
     "deferred_profit": _liability("deferred_profit", **_NET_PREMIUM),
+    "participating_reserve": _liability("participating_reserve", **_NET_PREMIUM),
+    "account_value": _liability(
+        "account_value",
+        deposits="cash",
+        **_CHARGES,
+        interest_credited="interest_credited",
+        account_released="claims",
+    ),
+    "separate_account": _liability(
+        "separate_account",
+        deposits="cash",
+        **_CHARGES,
+        interest_credited="separate_account_return",
+        account_released="claims",
+    ),
+    "unearned_revenue": _liability(
+        "unearned_revenue",
+        front_end_fee=WITHIN,
+        interest="fees_earned",
+        amortisation="fees_earned",
+        **dict.fromkeys(_UNLOCKING, "fee_unlocking"),
+        write_down="fees_earned",
+        floor="fees_earned",
+    ),
+    "additional_liability": _liability(
+        "additional_liability",
+        interest="benefit_interest",
+        assessments="benefit_reserves",
+        excess_payments="benefit_reserves",
+        **dict.fromkeys(_UNLOCKING, "remeasurement"),
+        write_down="remeasurement",
+        floor="benefit_reserves",
+    ),
+    "embedded_derivative": _liability("embedded_derivative", **_FEATURE),
+    "market_risk_benefit": _liability("market_risk_benefit", **_FEATURE),
     "expected_benefits": _tracked(
         **dict.fromkeys(
             ("new_business", "interest", "benefits", "experience", *_CHANGES, "rate_change")
@@ -148,7 +204,9 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
         interest="acquisition_amortisation",
         amortisation="acquisition_amortisation",
         acquisition_experience="acquisition_expensed",
+        **dict.fromkeys(_UNLOCKING, "dac_unlocking"),
         write_down="acquisition_amortisation",
+        floor="acquisition_amortisation",
         persistency="acquisition_amortisation",
         premium_deficiency="acquisition_amortisation",
     ),
@@ -161,7 +219,9 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
     "deferred_acquisition": _liability(
         "deferred_acquisition", acquisition_paid="cash", amortisation="acquisition_amortisation"
     ),
-    "onerous_liability": _liability("onerous_liability", onerous_test="onerous_losses"),
+    "onerous_liability": _liability(
+        "onerous_liability", release="onerous_losses", onerous_test="onerous_losses"
+    ),
     "premiums_in_advance": _liability("premiums_in_advance", premiums_received="cash"),
     "premiums_due": _liability("premiums_due", premiums_received="cash"),
     "premiums_receivable": _asset("premiums_receivable", premiums_received="cash"),
@@ -192,6 +252,7 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
         rate_change=(WITHIN, "oci_rate_changes"),
         floor_at_current_rates=(WITHIN, "oci_rate_changes"),
         underlying_items=("variable_fee", "oci_underlying"),
+        own_credit=(WITHIN, "oci_own_credit"),
         derecognition=("derecognition", "oci_unwind"),
         exchange=("exchange_differences", "oci_rate_changes"),
         rounding=("rounding", "oci_rate_changes"),
@@ -209,12 +270,22 @@ _INSURANCE: dict[str, dict[str, Rule]] = {
             (*_RATES, "floor_at_current_rates", "ratio_at_current_rates"), ("rate_changes", WITHIN)
         ),
         "reclassification": ("interest_accreted", "oci_transfer"),
+        "deposits_as_premiums": ("benefit_reserves", "premiums"),
+        **{f"{account}_reversed": (account, "benefit_reserves") for account in CHARGE_REVENUE},
+        "accounts_as_claims": ("claims", "benefit_reserves"),
     },
 }
 
 _COMPANY: dict[str, dict[str, Rule]] = {
     "underlying_items": _asset(
         "underlying_items", invested="cash", investment_return="underlying_return", withdrawn="cash"
+    ),
+    "separate_account_assets": _asset(
+        "separate_account_assets",
+        deposits="cash",
+        charges="cash",
+        investment_return="separate_account_return",
+        account_released="cash",
     ),
     "bonds": _asset(
         "bonds",
