@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 from projections.arrays import Floats, Ints
+from projections.valuation.tables import Table
 from projections.valued import STAGES, Valued
 
 
 class Rows:
     """The rows of one table that belong to some cohorts."""
 
-    def __init__(self, table: pd.DataFrame, cohorts: "pd.Index[str]", periods: int) -> None:
-        owners = cohorts.get_indexer(pd.Index(table["cohort"]))
+    def __init__(self, table: Table, cohorts: "pd.Index[str]", periods: int) -> None:
+        owners = cohorts.get_indexer(pd.Index(table["cohort"], dtype=object))
         self._table, self._kept = table, np.flatnonzero(owners >= 0)
-        self._names = set(table.columns) if len(self._kept) else set()
+        self._names = set(table) if len(self._kept) else set()
         self.shape = (periods, len(cohorts))
         self.cohort: Ints = np.asarray(owners[self._kept], dtype=np.int64)
         self.period = self.whole("period")
@@ -25,8 +26,7 @@ class Rows:
         """One value a row. A reading that was not taken is zero."""
         if name not in self._names:
             return np.zeros(len(self._kept))
-        values = self._table[name].to_numpy(dtype=np.float64)[self._kept]
-        return np.where(np.isnan(values), 0.0, values)
+        return np.asarray(self._table[name].take(self._kept), dtype=np.float64)
 
     def whole(self, name: str) -> Ints:
         """A column of whole numbers."""
@@ -34,7 +34,7 @@ class Rows:
 
     def text(self, name: str) -> list[str]:
         """A column of text."""
-        return self._table[name].iloc[self._kept].tolist() if name in self._names else []
+        return list(self._table[name].take(self._kept)) if name in self._names else []
 
     def summed(self, name: str) -> Floats:
         """The column's totals as (period x cohort)."""

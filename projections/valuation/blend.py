@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from projections.arrays import Floats, Ints, ratio
+from projections.arrays import Floats, Ints, ratio, total
 from projections.curves import Curve
 from projections.valuation.layers import Layers
 
@@ -32,7 +32,7 @@ def blended_logs(
     weights = np.where(present, layers.weight[members], 0.0)
 
     def average(turn: int, of: Ints, moment: Ints) -> Floats:
-        weight = weights[: turn + 1].sum(axis=0) if turn else weights[0]
+        weight = total(weights[: turn + 1])
         logs = np.zeros(np.broadcast_shapes(of.shape, moment.shape))
         for earlier in range(turn + 1):
             share = ratio(weights[earlier], weight, 1 / (turn + 1))
@@ -46,7 +46,7 @@ def blended_logs(
         reached = offset + average(turn - 1, everyone, joins) if turn else offset
         offset = reached - average(turn, everyone, joins)
         blended = offset[cohorts] + average(turn, cohorts, turns.moment)
-        logs = np.where(times >= begins[turn][cohorts], blended, logs)
+        logs = np.where(times > begins[turn][cohorts], blended, logs)
     return logs
 
 

@@ -8,22 +8,26 @@ import numpy as np
 from projections.arrays import Floats
 from projections.curves import Curve
 from projections.market import CurveChoice, Market
+from projections.valuation.gauges import OwnCurves
 from projections.valuation.layers import Layers
 
 
 class Discounts:
     """Factors as (point x layer), or as one column where every layer has the same curve."""
 
-    def __init__(self, layers: Layers, market: Market, choices: Sequence[CurveChoice]) -> None:
-        self._points, self._market = layers.grid.points, market
+    def __init__(
+        self,
+        layers: Layers,
+        market: Market,
+        choices: Sequence[CurveChoice],
+        own_curves: OwnCurves | None,
+    ) -> None:
+        self._layers, self._points, self._market = layers, layers.grid.points, market
         self._choices = [choices[cohort] for cohort in layers.cohort]
-        self._dates = [layer.date for layer in layers.each]
+        self._own_curves = own_curves
         self._on_grid: dict[Curve, Floats] = {}
         self._current: dict[dt.date, Floats] = {}
-        self.curves = [
-            market.curve(choice, layer.locked_on)
-            for choice, layer in zip(self._choices, layers.each, strict=True)
-        ]
+        self.curves = self._curves(None)
         self.locked = self._factors(self.curves)
 
     def shift(self, column: int, force: float) -> None:
@@ -34,14 +38,20 @@ class Discounts:
     def current(self, date: dt.date) -> Floats:
         """The curves in force on `date`, or on the day of a layer that comes later."""
         if date not in self._current:
-            keys = [
-                (choice, max(date, own))
-                for choice, own in zip(self._choices, self._dates, strict=True)
-            ]
-            curves = {key: self._market.curve(*key) for key in set(keys)}
             self._current = dict(list(self._current.items())[-1:])
-            self._current[date] = self._factors([curves[key] for key in keys])
+            self._current[date] = self._factors(self._curves(date))
         return self._current[date]
+
+    def _curves(self, date: dt.date | None) -> list[Curve]:
+        layers, curves = self._layers, []
+        for choice, layer, cohort in zip(self._choices, layers.each, layers.cohort, strict=True):
+            on = max(date, layer.date) if date else None
+            curves.append(
+                self._own_curves(self._market, choice, layers.terms[cohort], layer.locked_on, on)
+                if self._own_curves
+                else self._market.curve(choice, on or layer.locked_on)
+            )
+        return curves
 
     def _factors(self, curves: Sequence[Curve]) -> Floats:
         distinct = {curve: at for at, curve in enumerate(dict.fromkeys(curves))}

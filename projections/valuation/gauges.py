@@ -1,11 +1,26 @@
 """What a model asks the valuation to measure."""
 
-from collections.abc import Mapping
+import datetime as dt
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
+
+from ledger.events import CohortOpened
+from ledger.vocabulary import ACCRUING_VECTORS
+from projections.arrays import Floats, Ints
+from projections.curves import Curve
+from projections.market import CurveChoice, Market
 
 TIME = "time"
 """A level that no file gives: one for as long as a layer has rows."""
+
+OwnCurves = Callable[[Market, CurveChoice, CohortOpened, dt.date, dt.date | None], Curve]
+"""A layer's curve, given the day it locked in and the day that is current (None for locked-in).
+Equal curves should be one object."""
+Reader = Callable[[Any, int, Ints | None, dt.date | None], Floats]
+"""Takes the place of `Meter.remaining`: (meter, grid point, columns, day that is current).
+Snapshots rely on its reading no vector before that point, no rates dated after that day, and no
+curve but those that the cohort or its settings name."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,13 @@ class Gauge:
     """Factors for a layer's age of 0, 1, 2... years: linear between them and level after."""
     moment: Literal["", "years", "log_discount"] = ""
     """Weigh each present value by its term or by minus the log of its discount factor."""
+    reader: Reader | None = None
+
+    @property
+    def is_spread(self) -> bool:
+        """Whether it adds up over time, and not moment by moment."""
+        accrues = self.reading == "sum" and self.vector in ACCRUING_VECTORS
+        return accrues or self.reading == "exposure"
 
 
 def present_value(vector: str, *, vintages: bool = False) -> Gauge:
@@ -50,6 +72,8 @@ class Needs:
     """Further gauges for limited-payment cohorts alone."""
     detail: Mapping[str, Gauge] = field(default_factory=dict)
     """Further gauges that only disclosures use."""
+    curves: OwnCurves | None = None
+    """For a model that does not discount the cover on the market's curves."""
 
     def for_group(self, *, limited_pay: bool, detail: bool) -> "Needs":
         """The needs of one group, with every gauge in `gauges`."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ledger.events import CohortOpened, Estimate
 from ledger.vocabulary import ACCRUING_VECTORS, BALANCE_VECTORS, FLOW_VECTORS, PARTS_OF_CLAIM
-from projections.arrays import Floats, Ints
+from projections.arrays import Flags, Floats, Ints
 from projections.periods import end_of, start_of
 
 Shape = Literal["start", "end", "even", "accruing", "balance", "level"]
@@ -56,20 +56,29 @@ class RowTimes:
     """Finds each estimate's rows. Estimates with the same dates share one `Rows`."""
 
     def __init__(self) -> None:
-        self._seen: dict[bytes, Rows] = {}
+        self._by_dates: dict[bytes, Rows] = {}
+        self._by_arrays: dict[tuple[int, int], tuple[Rows, Estimate]] = {}
 
     def __call__(self, estimate: Estimate) -> Rows:
-        key = estimate.start.tobytes() + estimate.end.tobytes()
-        if key not in self._seen:
-            self._seen[key] = Rows(start_of(estimate.start), end_of(estimate.end))
-        return self._seen[key]
+        # Most estimates share their very arrays of dates. Holding one keeps its ids its own.
+        arrays = id(estimate.start), id(estimate.end)
+        if arrays not in self._by_arrays:
+            dates = estimate.start.tobytes() + estimate.end.tobytes()
+            if dates not in self._by_dates:
+                self._by_dates[dates] = Rows(start_of(estimate.start), end_of(estimate.end))
+            self._by_arrays[arrays] = self._by_dates[dates], estimate
+        return self._by_arrays[arrays][0]
 
 
 class Grid:
     """Every month end, and every other time at which a row, layer or period starts or ends.
 
     A vector has one value for each interval between two points. A flow sits in the first or last
-    interval of its row, and a level or a balance is its value at the interval's start.
+    interval of its row, a level or a balance is its value at the interval's start, and a quantity
+    that accrues is its rate a month.
+
+    A point that a cohort does not need, such as another cohort's date or the end of a stub period,
+    must not change its readings by so much as the last bit.
     """
 
     def __init__(self, rows: Iterable[Rows], times: Floats) -> None:
@@ -78,15 +87,32 @@ class Grid:
         )
         month_ends = np.arange(np.floor(every.min()), np.ceil(every.max()) + 2)
         self.points: Floats = np.union1d(month_ends, every)
-        self.years: Floats = np.diff(self.points) / 12
+        self.is_month_end: Flags = self.points == np.floor(self.points)
         self._placed: dict[Rows, Placement] = {}
 
     def __len__(self) -> int:
-        return len(self.years)
+        return len(self.points) - 1
 
     def index(self, times: ArrayLike) -> Ints:
         """The interval that starts at each time."""
         return np.asarray(np.searchsorted(self.points, np.asarray(times)))
+
+    def months(self, rows: slice, *steps: Floats | Ints | Flags) -> Floats:
+        """The lengths of some intervals, for weighing values that are (interval x layer).
+
+        Within a month, a stretch over which no array of `steps` changes counts whole in its first
+        interval, so the sum does not depend on how the grid happens to cut it.
+        """
+        first, stop, _ = rows.indices(len(self))
+        points, month_ends = self.points[first : stop + 1, None], self.is_month_end[first:stop]
+        if month_ends[1:].all():
+            return np.diff(points, axis=0)
+        begins = np.ones(steps[0].shape, dtype=bool)
+        begins[1:] = month_ends[1:, None] | np.any([s[1:] != s[:-1] for s in steps], axis=0)
+        ends = np.full(begins.shape, points[-1, 0])
+        np.copyto(ends[:-1], points[1:-1], where=begins[1:])
+        ends = np.minimum.accumulate(ends[::-1], axis=0)[::-1]
+        return np.asarray((ends - points[:-1]) * begins)
 
     def place(self, rows: Rows) -> "Placement":
         """Where the rows fall."""
@@ -109,6 +135,8 @@ class Placement:
         """Writes a vector's values, one a row, into a zeroed array with one an interval."""
         if shape == "balance":
             into[: self.span.start] = values[0]
+        elif shape == "accruing":
+            values = values / (self._rows.ends - self._rows.starts)
         if self._one_each:
             into[self.span] = values
         elif shape == "start":
@@ -118,10 +146,10 @@ class Placement:
         elif shape == "balance":
             knots = np.r_[self._rows.starts, self._rows.ends[-1]]
             into[self.span] = np.interp(self._points[:-1], knots, np.r_[values, 0.0])
-        elif shape == "level":
-            into[self.span] = values[self._row] * self._covered
+        elif shape == "even":
+            into[self.span] = values[self._row] * self._monthly_shares
         else:
-            into[self.span] = values[self._row] * self._shares(by_month=shape == "even")
+            into[self.span] = values[self._row] * self._covered
 
     def row_ends(self, intervals: int) -> Ints:
         """For each interval of the grid, the point at which its row ends."""
@@ -137,11 +165,11 @@ class Placement:
     def _covered(self) -> Floats:
         return np.asarray(self._points[:-1] < self._rows.ends[self._row], dtype=np.float64)
 
-    def _shares(self, *, by_month: bool) -> Floats:
-        """Each interval's share of its row. `by_month` gathers a month's share at its end."""
+    @cached_property
+    def _monthly_shares(self) -> Floats:
+        """Each month's share of its row, in the interval that ends the month or the row."""
         row_starts, row_ends = self._rows.starts[self._row], self._rows.ends[self._row]
         since, until = self._points[:-1], self._points[1:]
-        if by_month:
-            falls_due = (until == np.floor(until)) | (until == row_ends)
-            since = np.where(falls_due, np.maximum(np.floor(since), row_starts), until)
+        falls_due = (until == np.floor(until)) | (until == row_ends)
+        since = np.where(falls_due, np.maximum(np.floor(since), row_starts), until)
         return np.asarray(self._covered * (until - since) / (row_ends - row_starts))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ledger.events import Event
+from ledger.events import CohortOpened, Event
 from ledger.facts import Recorded
 from projections.arrays import Floats, Ints
 from projections.cohorts import Cohort
@@ -20,8 +20,8 @@ from projections.valuation.gauges import Gauge, Needs
 from projections.valuation.layers import Layers
 from projections.valuation.meter import Meter
 from projections.valuation.schedule import Schedule, coverage_schedule, incurred_schedule
-from projections.valuation.sweep import Sweep, Table
-from projections.valuation.tables import Valuation, stacked
+from projections.valuation.sweep import Sweep
+from projections.valuation.tables import Table, Valuation, stacked
 
 MOST_CELLS = 150_000
 """Intervals x layers in one vector. Beyond this the arrays no longer stay in the cache."""
@@ -53,10 +53,9 @@ class Valuer:
                 coverage_schedule(cohort, events[cohort.name], self.view),
                 cohort.terms,
             )
-            odd = any(layer.begins % 1 for layer in schedule.layers)
-            groups[terms.premium_timing, terms.claim_timing, not terms.fixed_curve, odd].append(
-                schedule
-            )
+            odd = any(layer.begins % 1 for layer in schedule.layers)  # these make a finer grid
+            timings = terms.premium_timing, terms.claim_timing
+            groups[timings, not terms.fixed_curve, _has_fund(terms), odd].append(schedule)
         parts = (part for group in groups.values() for part in self._halve(group, events, amounts))
         return Valuation.join(list(parts))
 
@@ -97,11 +96,11 @@ class Valuer:
         by_cohort: Table = {"period": period, "cohort": cohort}
         by_cohort.update({name: values.ravel() for name, values in sums.items()})
         valuation = Valuation(
-            layers=_frame([self._by_layer(cover)] if cover else [], names),
-            changes=_frame(cover.changes if cover else [], names),
-            vintages=_frame(cover.vintages if cover else [], names),
-            incurred=_frame([self._by_layer(incurred)] if incurred else [], names),
-            actuals=_frame([by_cohort], names),
+            layers=_named([self._by_layer(cover)] if cover else [], names),
+            changes=_named(cover.changes if cover else [], names),
+            vintages=_named(cover.vintages if cover else [], names),
+            incurred=_named([self._by_layer(incurred)] if incurred else [], names),
+            actuals=_named([by_cohort], names),
         )
         return (
             valuation.where(lambda rows: rows["period"] >= self.first) if self.first else valuation
@@ -126,7 +125,8 @@ class Valuer:
         """Reads the layers through every period. A forecast's amounts are added to `paid`."""
         if not layers.each:
             return None
-        meter = Meter(layers, self.market, self._choices(layers))
+        own_curves = None if incurred else self.needs.curves
+        meter = Meter(layers, self.market, self._choices(layers), own_curves)
         sweep = Sweep(meter, gauges, self.periods, actuals.FORECAST_TYPES if self.forecast else ())
         accidents = [dt.date.fromisoformat(layer.name) for layer in layers.each if incurred]
         for period in sweep.walk(self.first):
@@ -140,21 +140,21 @@ class Valuer:
     def _curves(
         self, cover: Sweep | None, layers: Layers
     ) -> dict[str, Callable[[Ints, Floats], Floats]]:
-        if cover is None:
-            return {}
+        """The cash of a cohort with no layer earns nothing."""
         choices = self._choices(layers)
-        begun = [choices[cohort] for cohort in layers.cohort]
+        begun = {cohort: choices[cohort] for cohort in layers.cohort.tolist()}
 
         def realised(cohorts: Ints, times: Floats) -> Floats:
-            logs = np.zeros(np.broadcast_shapes(cohorts.shape, times.shape))
-            for choice in set(begun):
-                uses = np.array([each == choice for each in choices])[cohorts]
+            logs = _no_interest(cohorts, times)
+            for choice in set(begun.values()):
+                uses = np.array([begun.get(at) == choice for at in range(len(choices))])[cohorts]
                 logs = np.where(uses, self.market.realised(choice, times), logs)
             return logs
 
-        curves: dict[str, Callable[[Ints, Floats], Floats]] = {"accrued": cover.meter.blended_logs}
-        has_fund = any(terms.contract == "direct-participating" for terms in layers.terms)
-        return {**curves, "realised": realised} if self.needs.realised_cash or has_fund else curves
+        curves: dict[str, Callable[[Ints, Floats], Floats]] = {}
+        curves["accrued"] = cover.meter.blended_logs if cover else _no_interest
+        wanted = self.needs.realised_cash or _has_fund(layers.terms[0])
+        return {**curves, "realised": realised} if wanted else curves
 
     def _by_layer(self, sweep: Sweep) -> Table:
         layers = sweep.layers
@@ -167,7 +167,7 @@ class Valuer:
         table: Table = {
             "period": period,
             "cohort": layers.cohort[column],
-            "layer": list(names[column]),
+            "layer": names[column],
             "sequence": np.array([layer.sequence for layer in layers.each])[column],
             "begins": layers.begins[column],
             "is_new": ((period == layers.period[column]) & ~layers.from_change[column]).astype(int),
@@ -178,8 +178,14 @@ class Valuer:
         return table
 
 
-def _frame(pieces: Sequence[Table], names: NDArray[np.object_]) -> pd.DataFrame:
-    if not pieces:
-        return stacked([])
-    columns = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    return pd.DataFrame({**columns, "cohort": names[columns["cohort"]]})
+def _has_fund(terms: CohortOpened) -> bool:
+    return terms.contract == "direct-participating"
+
+
+def _no_interest(cohorts: Ints, times: Floats) -> Floats:
+    return np.zeros(np.broadcast_shapes(cohorts.shape, times.shape))
+
+
+def _named(pieces: Sequence[Table], names: NDArray[np.object_]) -> Table:
+    table = stacked(pieces)
+    return {**table, "cohort": names[table["cohort"]]} if len(table["cohort"]) else table

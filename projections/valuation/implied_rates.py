@@ -60,7 +60,7 @@ def lock_in_carried_aoci(meter: Meter, column: int, aoci: float) -> None:
             flows.append((values, meter.moments(gauge, years, rows, columns)))
 
     def shortfall(shift: float) -> float:
-        return sum(float((values * np.expm1(-shift * t)).sum()) for values, t in flows) - aoci
+        return float(sum(total(values * np.expm1(-shift * t)).item() for values, t in flows)) - aoci
 
     short = np.array([shortfall(shift) for shift in SHIFTS])
     crossings = np.flatnonzero(short[:-1] * short[1:] <= 0)

@@ -7,12 +7,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ledger.vocabulary import FLOW_VECTORS
-from projections.arrays import Floats, Ints, total
+from ledger.vocabulary import BALANCE_VECTORS, FLOW_VECTORS
+from projections.arrays import Flags, Floats, Ints, total
 from projections.market import CurveChoice, Market
 from projections.valuation.blend import blended_logs
 from projections.valuation.discounts import Discounts
-from projections.valuation.gauges import Gauge
+from projections.valuation.gauges import Gauge, OwnCurves
 from projections.valuation.grid import shape_of
 from projections.valuation.layers import Layers
 
@@ -38,13 +38,19 @@ class Meter:
     discounts everything else on the fixed one (IFRS 17.B74).
     """
 
-    def __init__(self, layers: Layers, market: Market, choices: Sequence[CurveChoice]) -> None:
-        self.layers = layers
-        self.varying = self.fixed = Discounts(layers, market, choices)
+    def __init__(
+        self,
+        layers: Layers,
+        market: Market,
+        choices: Sequence[CurveChoice],
+        own_curves: OwnCurves | None = None,
+    ) -> None:
+        self.layers, self.market, self.choices = layers, market, choices
+        self.varying = self.fixed = Discounts(layers, market, choices, own_curves)
         if layers.terms[0].fixed_curve:
             pairs = zip(choices, layers.terms, strict=True)
             fixed = [choice._replace(curve=terms.fixed_curve or "") for choice, terms in pairs]
-            self.fixed = Discounts(layers, market, fixed)
+            self.fixed = Discounts(layers, market, fixed, own_curves)
         self.yields = self.varying.locked
         self.joined: Ints = np.zeros(0, dtype=np.int64)
         self._blend: Floats | None = None
@@ -64,6 +70,8 @@ class Meter:
         self, gauge: Gauge, at: int, columns: Columns = None, on: dt.date | None = None
     ) -> Floats:
         """The gauge at grid point `at`."""
+        if gauge.reader:
+            return gauge.reader(self, at, columns, on)
         value = np.zeros(len(self.layers.each) if columns is None else len(columns))
         rows = slice(at, at + 1 if gauge.reading == "level" else None)
         for amounts, factors in self.terms(gauge, rows, columns, on):
@@ -118,8 +126,8 @@ class Meter:
         if gauge.vector not in vectors:
             return
         amounts = _pick(vectors[gauge.vector][rows], columns)
-        if gauge.reading == "exposure":
-            amounts = amounts * self.layers.grid.years[rows, None]
+        if gauge.is_spread:
+            amounts = amounts * self._lengths(gauge, amounts, rows, columns)
         if gauge.discount in ("none", "blend"):
             yield amounts, None if gauge.discount == "none" else self._blended()
             return
@@ -143,6 +151,16 @@ class Meter:
             return np.take_along_axis(_pick(factors, columns), ends, axis=0)
         at_start = shape_of(gauge.vector, self.layers.terms[0]) == "start"
         return _pick((factors[:-1] if at_start else factors[1:])[rows], columns)
+
+    def _lengths(self, gauge: Gauge, amounts: Floats, rows: slice, columns: Columns) -> Floats:
+        """In years for an exposure, and else in months. A balance is read once a month."""
+        steps: list[Floats | Ints | Flags] = [
+            amounts != 0 if gauge.vector in BALANCE_VECTORS else amounts
+        ]
+        if gauge.discount != "none":
+            steps.append(_pick(self.layers.row_ends[gauge.vector][rows], columns))
+        months = self.layers.grid.months(rows, *steps)
+        return months / 12 if gauge.reading == "exposure" else months
 
     def _term_at(self, gauge: Gauge, term: int, at: int, on: dt.date | None) -> Floats:
         amounts, factors = list(self.terms(gauge, slice(at, None), None, on))[term]

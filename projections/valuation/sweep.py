@@ -20,16 +20,16 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ledger.vocabulary import FLOW_VECTORS
-from projections.arrays import Floats, Ints
+from projections.arrays import Floats
 from projections.periods import Periods
 from projections.valuation import implied_rates
 from projections.valuation.gauges import Gauge
 from projections.valuation.layers import Revision
 from projections.valuation.meter import Meter
+from projections.valuation.tables import Table
 from projections.valuation.vintages import run_off
 
 ALWAYS_TRACKED = ("claim", "fixed_claim", "expense", "acquisition", "premium")
-Table = dict[str, Floats | Ints | list[str]]
 
 
 class Sweep:
@@ -58,10 +58,9 @@ class Sweep:
             if period >= first:
                 self._read_expected(period)
                 yield period
-                self._read_changes(period)
-            else:
-                for revisions in self.layers.revisions.get(period, ()):
-                    self._revise(revisions, self.edges[period + 1])
+            self._change(period, read=period >= first)
+            if period >= first:
+                self._read_closing(period)
 
     def _recognise(self, period: int, *, read: bool) -> None:
         columns = np.flatnonzero((self.layers.period == period) & ~self.layers.from_change)
@@ -94,7 +93,8 @@ class Sweep:
             for stage, values in stages.items():
                 self.readings[f"{name}.{stage}"][period] = values
 
-    def _read_changes(self, period: int) -> None:
+    def _change(self, period: int, *, read: bool) -> None:
+        """Vintages are followed even in a period that is not read, since they reach later ones."""
         at, rounds = self.edges[period + 1], self.layers.revisions.get(period, [])
         followed = {k: g for k, g in self._gauges.items() if g.vintages and rounds}
         old = {
@@ -102,12 +102,16 @@ class Sweep:
         }
         for rank, revisions in enumerate(rounds):
             self._revise(revisions, at)
-            self._read_round(period, rank, revisions)
+            if read:
+                self._read_round(period, rank, revisions)
         if followed:
             new = {
                 k: run_off(self.meter, gauge, self.edges, period) for k, gauge in followed.items()
             }
             self._follow(period, old, new)
+
+    def _read_closing(self, period: int) -> None:
+        at = self.edges[period + 1]
         for name, gauge in self._current.items():
             current = self.meter.remaining(gauge, at, on=self._periods.dates[period])
             self.readings[f"{name}.current"][period] = current
@@ -138,7 +142,7 @@ class Sweep:
             "rank": np.full(len(cohorts), rank),
             "sequence": np.array([revision.change.sequence for revision in revisions]),
             "financial": np.array([revision.change.financial for revision in revisions], np.int64),
-            "cause": [revision.change.cause for revision in revisions],
+            "cause": np.array([revision.change.cause for revision in revisions], dtype=object),
         }
         for suffix, gauges in (("", self._gauges), ("_prior", self._current)):
             on = self._periods.before(period) if suffix else None

@@ -2,27 +2,34 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
-import pandas as pd
+import numpy as np
+from numpy.typing import NDArray
+
+from projections.arrays import Flags
+
+Table = dict[str, NDArray[Any]]
+"""Columns of one length. Text is held as objects."""
 
 
 @dataclass(frozen=True)
 class Valuation:
-    """Each table starts with `period` and `cohort`. A reading that is absent or NaN is zero.
+    """Each table starts with `period` and `cohort`. A reading that is absent is zero.
 
     A row depends only on events dated up to the end of its period, which is what lets a replay
     keep rows and join them to newer ones.
     """
 
-    layers: pd.DataFrame
+    layers: Table
     """A row for each layer, in each period from its recognition."""
-    changes: pd.DataFrame
+    changes: Table
     """A row for each assumption change."""
-    vintages: pd.DataFrame
+    vintages: Table
     """What the changes of the period `vintage` come to in that period and each later one."""
-    incurred: pd.DataFrame
+    incurred: Table
     """A row for each accident period with an estimate, in each period from that estimate."""
-    actuals: pd.DataFrame
+    actuals: Table
     """A row for each cohort in each period."""
 
     @classmethod
@@ -30,15 +37,27 @@ class Valuation:
         """The rows of all the parts."""
         return cls(*(stacked([getattr(part, f.name) for part in parts]) for f in fields(cls)))
 
-    def where(self, keep: Callable[[pd.DataFrame], "pd.Series[bool]"]) -> "Valuation":
+    def where(self, keep: Callable[[Table], Flags]) -> "Valuation":
         """The rows of each table that `keep` selects."""
         tables = (getattr(self, field.name) for field in fields(self))
-        return Valuation(*(table[keep(table)] if len(table) else table for table in tables))
+        return Valuation(*(_rows(table, keep(table)) for table in tables))
 
 
-def stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Tables one under another, leaving out the empty ones."""
-    filled = [table for table in tables if len(table)]
-    if len(filled) > 1:
-        return pd.concat(filled, ignore_index=True)
-    return filled[0] if filled else pd.DataFrame({"period": [], "cohort": []})
+def stacked(tables: Sequence[Table]) -> Table:
+    """Tables one under another, with zeros where one of them lacks a column."""
+    filled = [table for table in tables if len(table["period"])]
+    if not filled:
+        return {"period": np.zeros(0, dtype=np.int64), "cohort": np.zeros(0, dtype=object)}
+    if len(filled) == 1:
+        return filled[0]
+    return {
+        name: np.concatenate([t[name] if name in t else np.zeros(len(t["period"])) for t in filled])
+        for name in dict.fromkeys(name for table in filled for name in table)
+    }
+
+
+def _rows(table: Table, kept: Flags) -> Table:
+    if kept.all():
+        return table
+    rows = np.flatnonzero(kept)
+    return {name: column.take(rows) for name, column in table.items()}

@@ -14,6 +14,18 @@ def run_off(meter: Meter, gauge: Gauge, edges: Ints, period: int) -> dict[str, F
     closing value and nothing else.
     """
     ends = edges[period + 1 :]
+    after, to_come = _remaining(meter, gauge, ends)
+    if gauge.is_spread and not meter.layers.grid.is_month_end[ends[-1]]:  # a stub cuts a month
+        after[-1:], to_come[-1:] = _remaining(meter, gauge, ends[-1:])
+    expected, interest = np.zeros_like(after), np.zeros_like(after)
+    if gauge.reading != "level":
+        expected[1:] = to_come[:-1] - to_come[1:]
+        interest[1:] = np.diff(after - to_come, axis=0)
+    return {"after": after, "expected": expected, "interest": interest}
+
+
+def _remaining(meter: Meter, gauge: Gauge, ends: Ints) -> tuple[Floats, Floats]:
+    """The gauge at each of some grid points, and the same undiscounted."""
     after, to_come = np.zeros((2, len(ends), len(meter.layers.each)))
     rows = slice(int(ends[0]), None)
     for amounts, factors in meter.terms(gauge, rows, None, None):
@@ -26,11 +38,7 @@ def run_off(meter: Meter, gauge: Gauge, edges: Ints, period: int) -> dict[str, F
         else:
             values = amounts * meter.moments(gauge, factors, rows, None)
             after += _from_each(values, ends) / factors[ends]
-    expected, interest = np.zeros_like(after), np.zeros_like(after)
-    if gauge.reading != "level":
-        expected[1:] = to_come[:-1] - to_come[1:]
-        interest[1:] = np.diff(after - to_come, axis=0)
-    return {"after": after, "expected": expected, "interest": interest}
+    return after, to_come
 
 
 def _from_each(amounts: Floats, ends: Ints) -> Floats:
