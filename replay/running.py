@@ -1,20 +1,24 @@
 """Runs a request: chooses the cohorts, and projects them a chunk at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
 
 from ledger.errors import LedgerError
 from ledger.facts import Facts
 from ledger.store import Store
-from projections.cohorts import families
 from projections.interim import year_to_date
-from projections.measurement import measure, measure_company, value
+from projections.measurement import measure_company
 from projections.projection import Projection
 from projections.results import Results
 from projections.scope import Scope
+from replay.chunks import Chunk, Estimates, Outcome, Reading, project
 from replay.knowledge import Knowledge
 from replay.request import Request
-
-COHORTS_A_CHUNK = 125
+from replay.snapshots import shelf as snapshots
+from replay.snapshots.folder import Folder
+from replay.workers.job import Job, read_stored
 
 
 def run(store: Store, request: Request) -> Results:
@@ -26,29 +30,93 @@ def run(store: Store, request: Request) -> Results:
     _check_views(knowledge, scope)
     chosen = _chosen(scope, request)
     needed = _with_covered(scope, chosen)
-    parts = [project(scope, [""], knowledge.common)] if "" in chosen else []
-    done = 0
-    for names in _chunks(scope, needed):
-        parts.append(project(scope, names, knowledge.cohort_facts(names)))
-        done += len(names)
-        if request.progress:
-            request.progress(done, len(needed))
+    parts = [_company(scope)] if "" in chosen else []
+    parts += _Cohorts(knowledge, scope, request, needed).projections()
     projection = Projection.join(parts).warning(*knowledge.warnings())
     results = Results(scope, projection, tuple(sorted({*needed, *chosen})), request.start)
     return results.only(chosen) if needed.difference(chosen) else results
 
 
-def project(scope: Scope, names: Sequence[str], facts: Facts) -> Projection:
-    """Whole families of cohorts, or with the empty name what has no cohort."""
-
-    def through(periods: Scope) -> Projection:
-        if names == [""]:
-            return measure_company(periods)
-        return measure(periods, names, value(periods, names, facts))
-
+def _company(scope: Scope) -> Projection:
     if scope.basis.settings.interim == "year-to-date":
-        return year_to_date(scope, through)
-    return through(scope)
+        return year_to_date(scope, measure_company)
+    return measure_company(scope)
+
+
+class _Cohorts:
+    """Takes each chunk from a snapshot if it can, and else has it projected."""
+
+    def __init__(
+        self, knowledge: Knowledge, scope: Scope, request: Request, needed: set[str]
+    ) -> None:
+        self._knowledge, self._scope, self._request, self._needed = (
+            knowledge,
+            scope,
+            request,
+            needed,
+        )
+        store, position = knowledge.store, knowledge.position
+        some = None if len(needed) == len(scope.cohorts) else sorted(needed)
+        self._estimates = Estimates(scope, store.estimate_index(position, some))
+        self._shelf, self._done = None, 0
+        wanted = request.cache and knowledge.is_as_stored
+        if wanted and self._estimates.size(needed) > snapshots.WORTH_BYTES:
+            folder = Folder.open()
+            self._shelf = folder and snapshots.Shelf(folder, store, position, scope, needed)
+
+    def projections(self) -> list[Projection]:
+        """One for each chunk, in the same order however they were come by."""
+        chunks, shelf = list(self._estimates.chunks(self._needed)), self._shelf
+        found: dict[str, Projection] = {}
+        for names in chunks:
+            if shelf and (kept := shelf.projection(names)):
+                found[names[0]] = kept
+                self._report(names)
+        if left := [names for names in chunks if names[0] not in found]:
+            with closing(self._outcomes(map(self._chunk, left), len(left))) as outcomes:
+                for names, outcome in zip(left, outcomes, strict=True):
+                    found[names[0]] = outcome.projection
+                    if shelf:
+                        shelf.keep(names, outcome)
+                    self._report(names)
+        if shelf:
+            shelf.finish()
+        return [found[names[0]] for names in chunks]
+
+    def _report(self, names: Sequence[str]) -> None:
+        self._done += len(names)
+        if self._request.progress:
+            self._request.progress(self._done, len(self._needed))
+
+    def _chunk(self, names: list[str]) -> Chunk:
+        if self._shelf:
+            return self._shelf.chunk(names, self._estimates)
+        return Chunk(names, self._estimates.readings(dict.fromkeys(names, 0)))
+
+    def _outcomes(self, chunks: Iterable[Chunk], count: int) -> Generator[Outcome]:
+        """Workers read stored facts for themselves, and are sent any others."""
+        knowledge, scheduler = self._knowledge, self._request.scheduler
+        store, position = knowledge.store, knowledge.position
+        workers = min(self._request.workers, count)
+        if not scheduler and workers == 1:
+            read = partial(read_stored, store, position) if knowledge.is_as_stored else self._seen
+            return (project(self._scope, chunk, read) for chunk in chunks)
+        scope = replace(self._scope)  # without what it has cached
+        job = Job(store.location, position, store.hash_at(position), scope, bool(self._shelf))
+        tasks = (
+            (chunk, None if knowledge.is_as_stored else self._seen(*chunk.readings))
+            for chunk in chunks
+        )
+        if scheduler:
+            from replay.workers.cluster import on_cluster
+
+            return on_cluster(job, tasks, scheduler)
+        from replay.workers.local import on_cores
+
+        return on_cores(job, tasks, workers)
+
+    def _seen(self, reading: Reading) -> Facts:
+        return self._knowledge.cohort_facts(reading.names)
 
 
 def _chosen(scope: Scope, request: Request) -> list[str]:
@@ -72,17 +140,6 @@ def _chosen(scope: Scope, request: Request) -> list[str]:
 def _with_covered(scope: Scope, chosen: Sequence[str]) -> set[str]:
     names = {name for name in chosen if name}
     return names.union(*(scope.cohorts[name].terms.covers for name in names))
-
-
-def _chunks(scope: Scope, needed: set[str]) -> Iterator[list[str]]:
-    chunk: list[str] = []
-    for family in families(scope.cohorts):
-        chunk += [name for name in family if name in needed]
-        if len(chunk) >= COHORTS_A_CHUNK:
-            yield chunk
-            chunk = []
-    if chunk:
-        yield chunk
 
 
 def _check_views(knowledge: Knowledge, scope: Scope) -> None:

@@ -1,0 +1,49 @@
+"""Which of a cohort's estimates can go unread when only its later periods are valued."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ledger.events import AssumptionChanged, LayerAdded
+from projections.valuation.gauges import TIME, Needs
+
+
+class Outline(NamedTuple):
+    """An estimate without its numbers."""
+
+    date: dt.date
+    sequence: int
+    kind: str
+    layer: str
+    view: str
+    vectors: tuple[str, ...]
+    rows: int
+
+
+def remembers_every_change(needs: Needs) -> bool:
+    """Whether a change leaves a trace even after a later one has replaced its amounts."""
+    return needs.new_layers or any(
+        gauge.vintages or gauge.discount == "yield" or gauge.vector == TIME
+        for gauge in needs.gauges.values()
+    )
+
+
+def superseded(outlines: Sequence[Outline], view: str, through: dt.date) -> set[int]:
+    """The changes whose every vector has been replaced by the end of `through`.
+
+    There are none where layers share a change, since each share comes from the estimate before,
+    nor where the view lays one estimate over another.
+    """
+    past = sorted(each for each in outlines if each.date <= through and each.view in ("", view))
+    layers = [each for each in past if each.kind == LayerAdded.kind]
+    if len(layers) != 1 or any(each.view for each in past):
+        return set()
+    found: set[int] = set()
+    replaced: set[str] = set()
+    for change in reversed(past):
+        applies = change.layer in ("", layers[0].layer) and change.date >= layers[0].date
+        if change.kind == AssumptionChanged.kind and applies:
+            if replaced.issuperset(change.vectors):
+                found.add(change.sequence)
+            replaced.update(change.vectors)
+    return found
