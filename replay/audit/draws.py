@@ -1,11 +1,12 @@
 """Which facts each step reads directly. What it takes from an opening balance is not listed."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ledger.vocabulary import ACTUAL_TYPES, COMPANY_CASH
 from projections.accounts import REINSURANCE
+from projections.workings import Working
 
 
 class Draws(NamedTuple):
@@ -146,13 +147,21 @@ _BY_METHOD = {
 }
 
 
-def draws(method: str, component: str, step: str, inputs: Iterable[str] = ()) -> Draws:
-    """What a step reads under a method. An input such as `value_of_gross_profit` adds that type."""
-    rule = _rule(method, component, step)
+def draws(method: str, component: str, step: str, workings: Sequence[Working] = ()) -> Draws:
+    """What a step reads under a method.
+
+    Models share steps but not formulas, so the workings add to the rule: estimates where they
+    speak of something expected, and a type's whole history for an input like `value_of_premium`.
+    """
+    facts, in_period, to_date = _rule(method, component, step)
+    inputs = [name for working in workings for name, value in working.inputs.items() if value]
+    expects = "investment_components" in inputs or any("expected" in w.formula for w in workings)
+    if expects and not {"expected", "revised", "replaced", "new_layers"}.intersection(facts):
+        facts += () if step == "past_experience" or "incurred_risk" in component else _EXPECTED
     named = (re.fullmatch("(?:value_of|earlier)_(.+)", name) for name in inputs)
-    lifetime = [found[1] for found in named if found and found[1] in ACTUAL_TYPES]
-    in_period = tuple(name for name in rule.in_period if name not in lifetime)
-    return Draws(rule.facts, in_period, tuple(dict.fromkeys([*rule.to_date, *lifetime])))
+    to_date += tuple(found[1] for found in named if found and found[1] in ACTUAL_TYPES)
+    in_period = tuple(name for name in in_period if name not in to_date)
+    return Draws(facts, in_period, tuple(dict.fromkeys(to_date)))
 
 
 def _rule(method: str, component: str, step: str) -> Draws:

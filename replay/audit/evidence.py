@@ -57,8 +57,7 @@ class Witness:
 
     def of_step(self, step: WorkedStep) -> tuple[Evidence, ...]:
         """Its causing event, then the estimates, rates and actual amounts that it reads."""
-        inputs = [name for working in step.workings for name in working.inputs]
-        rule = draws(self._method, step.component, step.step.partition(":")[0], inputs)
+        rule = draws(self._method, step.component, step.step.partition(":")[0], step.workings)
         facts = rule.facts if step.component == "tax" else (*rule.facts, "exchange_rates")
         found = [self._listed("Caused by", [step.sequence] if step.sequence > 0 else [])]
         for name in facts:

@@ -89,6 +89,7 @@ def test_every_figure_is_the_sum_of_its_steps_on_every_basis(varied, basis):
             assert exact(answer.opening, *steps) == exact(answer.value), figure
             for step in answer.steps:
                 assert all(working.formula for working in step.workings)
+                assert step.evidence or step.step == "rounding" or step.component == "tax", step
                 assert exact(*(x.debit for x in step.lines)) == exact(
                     *(x.credit for x in step.lines)
                 )
