@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -16,10 +17,18 @@ def ledger(tmp_path):
     empty.store.close()
 
 
+@pytest.fixture(scope="session")
+def term_file(tmp_path_factory):
+    built = Ledger(tmp_path_factory.mktemp("term")).term()
+    built.store.close()
+    return built.db
+
+
 @pytest.fixture
-def term(ledger):
+def term(ledger, term_file):
     """Events 1 to 6: the cohort, its curve, its layer, a premium and two claims."""
-    return ledger.term()
+    shutil.copy(term_file, ledger.db)
+    return ledger
 
 
 @pytest.fixture

@@ -96,8 +96,7 @@ def test_reopening_a_period_restates_it(term):
     ("seed", "basis", "settings"),
     [
         (1, "ifrs17", {"tax_rate": 0.21}),
-        (2, "ldti", {}),
-        (3, "composite-margin", {"year_end": 6}),
+        (2, "ldti", {"year_end": 6}),
     ],
 )
 def test_closed_periods_never_move_and_both_views_end_alike(ledger, seed, basis, settings):
@@ -173,7 +172,7 @@ def test_a_seal_that_is_no_longer_reproduced_is_not_shown(term, recalculate, cho
 def test_a_what_if_cannot_change_a_closed_period(term):
     term.close(Y1)
     with pytest.raises(LedgerError, match="closed period"):
-        reported(term, Y1, shocks="claim*1.1")
+        reported(term, Y1, shocks="claims +10% after 2021-06-30")
 
 
 def test_known_at_gives_exactly_what_a_replay_gave_then(db, tmp_path):

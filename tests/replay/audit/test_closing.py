@@ -75,7 +75,7 @@ def test_a_close_records_the_head_the_settings_the_balances_and_the_journal(ledg
         ([ask(Y1, cohort="A")], "only some cohorts"),
         ([ask(Y1, portfolio="Life")], "only some cohorts"),
         ([ask(Y1, project=True)], "a projection"),
-        ([ask(Y1, shocks="claim*2")], "a what-if"),
+        ([ask(Y1, shocks="claims +10% after 2021-06-30")], "a what-if"),
         ([ask(Y1, known_at=0)], "earlier state"),
     ],
 )

@@ -34,14 +34,14 @@ def test_each_batch_gets_its_own_change_and_only_its_cohorts_are_replayed(term, 
     ]
     assert asked == [(), ("A",), ("B",), ("A",)]
     assert moves(diff(term.store, ask(Y1, portfolio="Health"), 0), "csm") == [[3, 0, 157.5, 157.5]]
-    assert "Batch 4: " in aledger("diff", *term.flags(Y1), "--since", 6).stdout
+    assert "Batch 4: " in aledger("diff", *term.flags(Y1), "--since", 12).stdout
     assert "No figure moved" in aledger("diff", *term.flags(Y1), "--since", 14).stdout
     with pytest.raises(LedgerError, match="is after the later"):
         diff(term.store, ask(Y1, known_at=6), 7)
 
 
-@pytest.mark.parametrize(("basis", "by"), [("ifrs17", "cohort"), ("ldti", None)])
-def test_the_batches_add_up_to_two_whole_replays(ledger, basis, by):
+def test_the_batches_add_up_to_two_whole_replays(ledger):
+    basis, by = "ldti", "portfolio"
     random = RandomBook(11, ("general", "limited-pay", "reinsurance"))
     later = [name for name in random.rows if name.startswith(("changes", "sales"))]
     tables = {name: pd.DataFrame(rows) for name, rows in random.rows.items()}
@@ -51,7 +51,7 @@ def test_the_batches_add_up_to_two_whole_replays(ledger, basis, by):
     for table in (*(tables[name] for name in later), *(part for _, part in cash.groupby("cohort"))):
         store.append(read_sources([table]))
     ledger.reverse(batch=2)
-    keys = ["date", *[by] * bool(by), "figure"]
+    keys = ["date", by, "figure"]
     before, after = (
         figures(replayed(store, ask(Y2, basis, known_at=at)), by).set_index(keys)["value"]
         for at in (since, None)

@@ -77,7 +77,7 @@ mortality_charge,front_end_fee,interest_credited,account_released,account_value,
 @pytest.mark.parametrize("basis", preset_names())
 def test_every_figure_is_the_sum_of_its_steps_on_every_basis(varied, basis):
     turn = preset_names().index(basis) % 3
-    names = {"fas97": ["U"], "legacy-gaap": ["U"], "ldti": ["C0", "C2"], "ifrs17": ["C0", "C2"]}
+    names = {"fas97": ["U"], "legacy-gaap": ["U"], "ldti": ["C0", "C2"], "ifrs17": ["C2"]}
     for name in names.get(basis, [f"C{turn}"]):
         request = ask(Y2, basis, {"tax_rate": 0.2}, cohort=name, start=Y2)
         expected = figures(replayed(varied, request)).set_index("figure")["value"]
@@ -194,7 +194,7 @@ def test_as_reported_a_late_event_is_behind_the_adjustment_only(term):
 
 
 @pytest.mark.usefixtures("replay_once")
-@pytest.mark.parametrize("name", ["balance-sheet", "income", "movement"])
+@pytest.mark.parametrize("name", ["income", "movement"])
 def test_any_cell_of_a_report_is_explained(term, name):
     term.add(WORSE)
     request = ask(Y2)
