@@ -19,10 +19,16 @@ def added(*parts: Weights, sign: int = 1) -> Weights:
     return tuple(sorted((code, weight) for code, weight in signs.items() if weight))
 
 
-def summed(totals: Totals, weights: Weights) -> Ints:
-    """Each period's weighted steps in minor units, as (period x group)."""
+def signs_of(weights: Weights) -> Ints:
+    """The weight of every step."""
     signs = np.zeros(len(STEPS), dtype=np.int64)
     for code, sign in weights:
         signs[code] += sign
-    used = np.flatnonzero(signs[totals.codes])
-    return np.asarray(totals.amounts[:, :, used] @ signs[totals.codes][used], dtype=np.int64)
+    return signs
+
+
+def summed(totals: Totals, weights: Weights) -> Ints:
+    """Each period's weighted steps in minor units, as (period x group)."""
+    signs = signs_of(weights)[totals.codes]
+    used = np.flatnonzero(signs)
+    return np.asarray(totals.amounts[:, :, used] @ signs[used], dtype=np.int64)

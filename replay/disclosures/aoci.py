@@ -10,10 +10,11 @@ import pandas as pd
 from projections import aoci
 from projections.aoci import LayerAoci
 from projections.arrays import Ints
+from projections.disclosures.span import Span
 from projections.results import By, Results
 from projections.trace import Trace, Weights
 from projections.weights import added, summed
-from replay.disclosures.layout import Span, headed
+from replay.disclosures.layout import headed
 from replay.exhibit import Cell, Exhibit, Row
 
 STEP_TITLES = {
@@ -134,8 +135,8 @@ def _table(results: Results, by: By, layers: LayerAoci, values: Mapping[str, Int
     shown = np.any([amounts != 0 for amounts in values.values()], axis=0)
     shown[: results.first] = False
     period, column = np.nonzero(shown)
-    labels = {by or "cohort": _groups(results, by, layers), "cohort": layers.cohorts}
-    labels["layer"] = layers.layers
+    labels: dict[str, list[str]] = {by or "cohort": _groups(results, by, layers)}
+    labels.update(cohort=layers.cohorts, layer=layers.layers)
     return pd.DataFrame(
         {
             "date": results.dates(period),

@@ -1,47 +1,65 @@
-"""What the disclosures' exhibits share: the periods that they cover, and their headings."""
+"""Lays notes out as a table and as exhibits: in total, and by cohort, portfolio or product."""
 
-import datetime as dt
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
-from projections.periods import Periods
+import numpy as np
+import pandas as pd
+
+from projections.arrays import Flags
+from projections.disclosures.amounts import Amount, Average, Sums
+from projections.disclosures.note import AMOUNT, Line, Note
 from projections.results import By, Results
-from projections.trace import Trace, Weights
+from projections.trace import Trace
+from replay.exhibit import Cell, Exhibit, Row
+
+Group = tuple[str, Flags]
+"""A name, and its cohorts."""
 
 
 @dataclass(frozen=True)
-class Span:
-    """Whole periods from the place `first` through the last, and their first and last days."""
+class Layout:
+    """The two forms of one report's notes, which hold the same amounts."""
 
-    first: int
-    start: dt.date
-    end: dt.date
+    notes: Callable[[Sums], Iterable[Note]]
 
-    @classmethod
-    def of(cls, results: Results) -> "Span":
-        """From the period that holds the from date, or without one the financial year to date."""
-        periods, year_end = results.scope.periods, results.scope.basis.settings.year_end
-        end, day = periods.dates[-1], dt.timedelta(days=1)
-        first = periods.holding_day(
-            results.start or Periods.through(end, end, "year", year_end).eve + day
-        )
-        return cls(first, periods.before(first) + day, end)
+    def table(self, results: Results, by: By) -> pd.DataFrame:
+        """`from`, `date`, any `by` column, the note's labels, `line`, and its columns."""
+        sums, rows = Sums(results), []
+        notes = list(self.notes(sums))
+        dates = {"from": pd.Timestamp(sums.span.start), "date": pd.Timestamp(sums.span.end)}
+        for note in notes:
+            for group, members in groups_of(sums, note.members, by):
+                where = {**dates, **({str(by): group} if by else {}), **note.labels}
+                for line in (line for line in note.lines if line.cells):
+                    cells = {k: _value(results, cell, members) for k, cell in line.cells.items()}
+                    rows.append({**where, "line": line.name, **cells})
+        values = list(dict.fromkeys(name for note in notes for name in note.columns))
+        columns = [*dates, *([by] if by else []), *notes[0].labels, "line", *values]
+        kinds = {**dict.fromkeys(dates, "datetime64[s]"), **dict.fromkeys(values, "float64")}
+        return pd.DataFrame(rows, columns=columns).astype(kinds)
 
-    def __str__(self) -> str:
-        return f"{self.start} to {self.end}"
+    def exhibits(self, results: Results, by: By) -> list[Exhibit]:
+        """Each note in total, and then for each group. Notes of one column share an exhibit."""
+        sums, exhibits = Sums(results), []
+        for note in self.notes(sums):
+            groups = groups_of(sums, note.members, by) if by else []
+            if note.columns is AMOUNT and 0 < len(groups) <= MOST_COLUMNS:
+                exhibits.append(exhibit_of(sums, note, by, groups, with_total=True))
+                continue
+            exhibits.append(exhibit_of(sums, note, None, [("", note.members)]))
+            exhibits += [exhibit_of(sums, note, by, [group]) for group in groups]
+        return exhibits
 
-    def trace(
-        self,
-        weights: Weights,
-        span: Literal["period", "closing", "opening"] = "period",
-        by: By = None,
-        group: str = "",
-    ) -> Trace:
-        """Some steps in the span, before it, or through its end."""
-        groups = (group,) if by else ()
-        if span == "period":
-            return Trace(weights, self.end, span, by, groups, since=self.start)
-        return Trace(weights, self.start if span == "opening" else self.end, span, by, groups)
+
+MOST_COLUMNS = 6
+
+
+def groups_of(sums: Sums, members: Flags, by: By) -> list[Group]:
+    """The groups that some cohorts fall into. With no `by` they are one group."""
+    labels = np.array(sums.labels(by), dtype=object)
+    names = sorted(set(labels[members])) if by else [""]
+    return [(name, members & (labels == name)) for name in names]
 
 
 def headed(title: str, by: By, group: str) -> str:
@@ -50,3 +68,66 @@ def headed(title: str, by: By, group: str) -> str:
         return title
     name = f"{by} {group}" if group else f"no {by}"
     return f"{title}: {name}" if title else name[0].upper() + name[1:]
+
+
+def exhibit_of(
+    sums: Sums, note: Note, by: By, groups: Sequence[Group], *, with_total: bool = False
+) -> Exhibit:
+    """One group under the note's columns, or `with_total` a column for each group."""
+    columns = [(name, by, group) for group in groups for name in note.columns]
+    title, heads = headed(note.title, by, groups[0][0]), tuple(note.columns.values())
+    if with_total:
+        columns.append(("amount", None, ("", note.members)))
+        title, heads = note.title, (*(name or f"No {by}" for name, _ in groups), "Total")
+    cells = [
+        tuple(_cell(sums, line.cells.get(name), level, group) for name, level, group in columns)
+        for line in note.lines
+    ]
+    return Exhibit(title, heads, _rows(note.lines, cells), note.remarks)
+
+
+def _rows(lines: Sequence[Line], cells: Sequence[tuple[Cell, ...]]) -> tuple[Row, ...]:
+    """Leaves out a line of zeros, and a split into assets and liabilities that has only one."""
+    filled = {
+        line.name for line, own in zip(lines, cells, strict=True) if any(c.value for c in own)
+    }
+    rows: list[Row] = []
+    places: dict[str, int] = {}
+    for line, own in zip(lines, cells, strict=True):
+        stem, _, kind = line.name.rpartition("_")
+        is_all = line.style == "memo" and kind == "liabilities" and f"{stem}_assets" not in filled
+        if line.style == "heading":
+            rows.append(Row(line.title, style="heading"))
+        elif line.always or (line.name in filled and not is_all):
+            places[line.name] = len(rows)
+            adds = tuple(places[name] for name in line.adds if name in places)
+            rows.append(Row(line.title, own, line.style, adds))
+    return tuple(rows)
+
+
+def _value(results: Results, cell: Amount | Average, members: Flags) -> float | None:
+    if isinstance(cell, Average):
+        return cell.of(members)
+    return float(results.money(cell.minor[members].sum()))
+
+
+def _cell(sums: Sums, cell: Amount | Average | None, by: By, group: Group) -> Cell:
+    if cell is None:
+        return Cell(None)
+    value = _value(sums.results, cell, group[1])
+    if isinstance(cell, Average):
+        return Cell(value, unit="percent" if cell.kind == "rate" else "number")
+    return Cell(value, _trace(sums, cell, by, group))
+
+
+def _trace(sums: Sums, amount: Amount, by: By, group: Group) -> Trace | None:
+    """Names the group if that is enough, and otherwise lists the cohorts."""
+    name, members = group
+    if amount.trace is None or not amount.trace.weights or np.any(amount.unposted * members):
+        return None
+    others = ~members & (np.array(sums.labels(by), dtype=object) == name)
+    if amount.only is None and not amount.minor[others].any():
+        return replace(amount.trace, by=by, groups=(name,) if by else ())
+    chosen = members if amount.only is None else members & amount.only
+    cohorts = tuple(sums.cohorts[place] for place in np.flatnonzero(chosen).tolist())
+    return replace(amount.trace, by="cohort", groups=cohorts)

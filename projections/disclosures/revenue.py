@@ -1,0 +1,53 @@
+"""The analysis of insurance revenue (IFRS 17.106), and of reinsurance premiums allocated."""
+
+from collections.abc import Iterator
+
+from projections.accounts import ACCOUNTS, REINSURANCE
+from projections.disclosures.amounts import Sums
+from projections.disclosures.note import AMOUNT, Line, Note, Side, sides
+from projections.figures import of_kind
+from projections.posting import STEPS
+from projections.posting import side as side_posted
+from projections.trace import Weights
+
+TITLES = {
+    "expected_claims": "Expected claims",
+    "expected_expenses": "Expected expenses",
+    "risk_release": "Risk adjustment released",
+    "loss_component_excluded": "Less amounts allocated to the loss component",
+    "csm_release": "CSM recognised for service",
+    "premium_experience": "Experience adjustments for premiums",
+}
+_HELD = {"loss_component_excluded": "Less amounts allocated to the loss recovery"}
+_APART = {
+    "acquisition_recovery": "Recovery of acquisition cash flows",
+    "premiums_earned": "Contracts under the PAA",
+}
+
+
+def notes(sums: Sums) -> Iterator[Note]:
+    """A line for every revenue account, in the order of the standard where it has one."""
+    further = {a: ACCOUNTS[a].title for a in of_kind("revenue") if a not in {**TITLES, **_APART}}
+    for side, members in sides(sums):
+        titles = {**TITLES, **further, **(_HELD if side.is_held else {})}
+        changes, apart = (
+            [Line(k, title, {"amount": sums.amount(_credited(k, side))}) for k, title in of.items()]
+            for of in (titles, _APART)
+        )
+        subtotal = Line.total_of("remaining_coverage", "Changes in remaining coverage", changes)
+        name = "Allocation of reinsurance premiums" if side.is_held else "Insurance revenue"
+        lines = [*changes, subtotal, *apart, Line.total_of("total", name, [subtotal, *apart])]
+        remark = "IFRS 17.106." + " A cost is positive." * side.is_held
+        yield Note(
+            f"{name}, {sums.span}", {"contracts": side.name}, members, AMOUNT, lines, (remark,)
+        )
+
+
+def _credited(account: str, side: Side) -> Weights:
+    """Reinsurance held posts all of these to one account, so the issued rule tells them apart."""
+    signs = (
+        (code, -side.sign * side_posted(name.removeprefix(REINSURANCE), step, (account,)))
+        for code, (name, step) in enumerate(STEPS)
+        if name.startswith(REINSURANCE) == side.is_held
+    )
+    return tuple(weight for weight in signs if weight[1])
