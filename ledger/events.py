@@ -297,6 +297,8 @@ class BalancesCarried(Event):
     """The US GAAP carrying amount, before DAC and deferred profit."""
     dac: Size | None = None
     deferred_profit: Size | None = None
+    additional_liability: Size | None = None
+    """Of an account-value cohort's `liability`, the part that is not account value."""
 
     @model_validator(mode="after")
     def _method_has_its_amounts(self) -> Self:

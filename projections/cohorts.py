@@ -1,8 +1,9 @@
 """A cohort's terms, gathered from the events that open, carry in and end it."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
-from ledger.events import BalancesCarried, CohortDerecognised, CohortOpened
+from ledger.events import BalancesCarried, CohortDerecognised, CohortOpened, FairValueSupplied
 from ledger.facts import Facts, Recorded
 
 
@@ -13,6 +14,8 @@ class Cohort:
     terms: CohortOpened
     transition: Recorded[BalancesCarried] | None
     derecognition: Recorded[CohortDerecognised] | None
+    fair_values: tuple[Recorded[FairValueSupplied], ...] = ()
+    """In order of date."""
 
     @property
     def name(self) -> str:
@@ -40,8 +43,11 @@ def cohorts_of(facts: Facts) -> dict[str, Cohort]:
     transitions = {found.event.cohort: found for found in facts.of(BalancesCarried)}
     endings = {found.event.cohort: found for found in facts.of(CohortDerecognised)}
     opened = {found.event.cohort: found.event for found in facts.of(CohortOpened)}
+    values = defaultdict(list)
+    for value in sorted(facts.of(FairValueSupplied), key=lambda found: found.event.date):
+        values[value.event.cohort].append(value)
     return {
-        name: Cohort(opened[name], transitions.get(name), endings.get(name))
+        name: Cohort(opened[name], transitions.get(name), endings.get(name), tuple(values[name]))
         for name in sorted(opened)
     }
 

@@ -69,7 +69,7 @@ def measure(scope: Scope, names: Sequence[str], valuation: Valuation) -> Project
         entry_and_exit.derecognise(position, moves)
         measured.update({name: (moves, column) for column, name in enumerate(moves.cohorts)})
         blocks += [_turned_round(moves) if position.is_reinsurance else moves, company]
-        warnings += _cash_without_cover(position)
+        warnings += [*moves.warnings, *_cash_without_cover(position)]
     return Projection.join([_posted(scope, moves) for moves in blocks]).warning(*warnings)
 
 

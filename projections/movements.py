@@ -40,6 +40,7 @@ class Movements:
         self.size = np.zeros(len(cohorts))
         """The largest gross amount behind each column, which sets the noise that checks allow."""
         self.causes: dict[int, str] = {}
+        self.warnings: list[str] = []
         self.statistics: dict[str, Floats] = {}
         """Amounts of money that are reported but not posted."""
         self.layers: list[pd.DataFrame] = []

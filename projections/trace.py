@@ -28,6 +28,8 @@ class Trace:
     """With `by`, the cohorts, portfolios or products that it is limited to."""
     label: str | None = None
     """Limits it to the steps reported under one name, such as `assumption: lapse`."""
+    since: dt.date | None = None
+    """With the span `period`: also the earlier periods, from the one that holds this day."""
 
 
 def of_accounts(accounts: Collection[str], sign: int) -> Weights:
@@ -53,7 +55,8 @@ def traced(results: Results, trace: Trace) -> pd.DataFrame:
         signs[code] += sign
     rows, period = results.projection.movements, results.scope.periods.holding_day(trace.date)
     last = period - (trace.span == "opening")
-    kept = rows["period"].between(period if trace.span == "period" else 0, last).to_numpy()
+    first = results.scope.periods.holding_day(trace.since) if trace.since else period
+    kept = rows["period"].between(first if trace.span == "period" else 0, last).to_numpy()
     kept = kept & (signs[rows["step"].to_numpy()] != 0)
     if trace.by:
         groups, group_of = results.grouping(trace.by)
@@ -62,4 +65,7 @@ def traced(results: Results, trace: Trace) -> pd.DataFrame:
     if trace.label is not None:
         labels = step_labels(results, rows["step"].to_numpy(), rows["sequence"].to_numpy())
         rows = rows[np.asarray(labels == trace.label)]
-    return rows.assign(share_minor=rows["amount_minor"] * signs[rows["step"].to_numpy()])
+    shares: pd.DataFrame = rows.assign(
+        share_minor=rows["amount_minor"] * signs[rows["step"].to_numpy()]
+    )
+    return shares

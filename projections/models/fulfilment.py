@@ -105,6 +105,10 @@ def roll_fulfilment(
         "premiums": premiums,
     }
     new = {f"pv_{name}": part.new for name, part in parts.items()}
+    if moves.detail:  # IFRS 17.107 counts acquired contracts, but not those carried in
+        counted = ~position.enters | np.array([cohort.is_acquired for cohort in position.cohorts])
+        for name, values in new.items():
+            moves.statistics[f"new_{name}"] = (values * counted).sum(axis=1)
     moves.add_layers(PV, net.new, "The present value of outflows less premiums", **new)
     formula = f"Interest on the present value, at {_RATE_NAMES[rates]}"
     moves.add(

@@ -57,7 +57,8 @@ def _measure(
     units = driver.units(position)
     gains = [gain_at_recognition(position, flows)]
     if rates == "current":
-        gains.append(variable_fee.entity_share(settings, links, moves))
+        in_force = units.provided + units.remaining > 0
+        gains.append(variable_fee.entity_share(settings, links, in_force, moves))
     gains += _unlock(settings, flows, moves)
     if position.is_reinsurance:
         gains += loss_recovery.roll_loss_recovery(position, units, links, moves)

@@ -78,6 +78,9 @@ def roll_retrospectively(
     ]
     final, states = changed[-1], [expected, actual, *changed]
     k, rate, limited = final.ratio, final.release_rate, limits.limited_pay
+    if moves.detail:
+        moves.statistics["ratio_claims"] = final.lifetime_claims
+        moves.statistics["ratio_premiums"] = final.lifetime_premiums
     liability = claims.after - k * premiums.after
     deferred = (rate * units.after - (1 - k) * premiums.after) * limited
     restated = [limits.floored(state.liability) for state in states]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from projections.arrays import Flags, Floats
+from projections.arrays import Flags, Floats, movement
 from projections.models.current_rates import keep_cohort_wide
 from projections.models.margin import Gain
 from projections.models.model import Links
@@ -43,26 +43,29 @@ def roll_underlying_items(position: Position, moves: Movements, forecast: Flags)
     return earned
 
 
-def entity_share(settings: RateSettings, links: Links, moves: Movements) -> Gain:
+def entity_share(settings: RateSettings, links: Links, in_force: Flags, moves: Movements) -> Gain:
     """The return on underlying items, less the financial change in fulfilment cash flows.
 
     It adjusts the margin (IFRS 17.45(b)-(c), B112-B113), which leaves the return itself as the
     finance expense. With the OCI option, profit takes only the return that the underlying items
-    bring to profit: the current-period book yield (89(b), B134).
+    bring to profit: the current-period book yield (89(b), B134). Outside the periods
+    `in_force`, the return is the entity's alone.
     """
     components = ("pv_cash_flows", "guarantee", "risk_adjustment")
     financial = np.sum([moves.total(name, *FINANCIAL_STEPS) for name in components], axis=0)
     earned, in_profit = links.underlying["total"], links.underlying["in_profit"]
     if settings.rate_changes == "oci":
         formula = "The return on underlying items in profit, less their return at fair value"
-        gain = in_profit - earned
+        aoci = np.cumsum(in_profit - earned, axis=0) * in_force
+        gain = movement(aoci)
         moves.add(
             "aoci", "underlying_items", gain, formula, in_profit=in_profit, at_fair_value=earned
         )
-        moves.close("aoci", aoci := np.cumsum(gain, axis=0))
+        moves.close("aoci", aoci)
         keep_cohort_wide(
             moves, "(underlying items)", {"current_value": -aoci, "rate_change": gain}, in_oci=True
         )
     formula = "The return on underlying items, less the financial change in fulfilment cash flows"
+    earned = earned * in_force
     inputs = {"return_on_underlying_items": earned, "financial_change": financial}
     return Gain("variable_fee", earned - financial, formula, inputs)
