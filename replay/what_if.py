@@ -62,6 +62,8 @@ class WhatIf:
     def _read(self, store: Store, position: int) -> Facts:
         from ledger.readers import read_sources
 
+        if any(isinstance(each, str) and each == "-" for each in self._request.overlay):
+            raise LedgerError("A what-if may be read more than once, so it must be a file.")
         sources = read_sources(self._request.overlay)
         added = overlay(store, position, sources)
         self._notes += [f"{source.name}: {text}" for source in sources for text in source.warnings]

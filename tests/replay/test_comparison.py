@@ -4,14 +4,13 @@ import io
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 from ledger.errors import LedgerError
 from projections.trace import traced
-from replay.cli import build_app
 from replay.comparison import compare, variants
 from replay.request import Request
 from tests.books import book_of, flat
+from tests.command_line import aledger
 
 COHORTS = "date,cohort,currency,curve,portfolio\n2021-01-01,A,USD,main,P\n2021-01-01,B,USD,main,Q"
 LAYERS = """
@@ -36,7 +35,7 @@ def test_income_side_by_side_and_the_bridge(book):
     both = compared(book, ["ifrs17", "ldti"], by="portfolio", calendar="year", tax_rate=0.5)
     income = both.table(["pretax_income"]).query("portfolio == 'P'")
     assert income["value"].tolist() == [100, 300, 200, 0]
-    bridge = both.bridge().query("portfolio == 'P' and date == '2021-12-31'")
+    bridge = both.bridge().query("portfolio == 'P' and date < '2022-01-01'")
     assert dict(zip(bridge["component"], bridge["amount"], strict=True)) == {
         "from_equity": 50,
         "pv_cash_flows": 500,
@@ -122,9 +121,9 @@ def test_what_cannot_be_compared_is_refused(bases, settings, vary, message):
 def test_the_command_says_where_a_setting_went_and_prints_csv(book, tmp_path):
     command = ["compare", "--db", str(tmp_path / "book.db"), "--as-of", "2021-12-31", "--project"]
     command += ["--basis", "ifrs17", "--basis", "ldti", "--set", "dac_experience=prospective"]
-    printed = CliRunner().invoke(build_app(), command).stdout
+    printed = aledger(*command).stdout
     assert "ldti: US GAAP (LDTI); dac_experience=prospective" in printed
     assert "Equity from ifrs17 to ldti at 2021-12-31" in printed
-    as_csv = CliRunner().invoke(build_app(), [*command, "--bridge", "--format", "csv"])
+    as_csv = aledger(*command, "--bridge", "--format", "csv")
     assert "dac_experience applies only to ldti" in as_csv.stderr
     assert pd.read_csv(io.StringIO(as_csv.stdout))["amount"].iloc[-1] == 240

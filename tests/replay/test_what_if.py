@@ -144,6 +144,8 @@ def test_an_overlay_is_checked_like_an_append(book):
     stray = pd.DataFrame({"date": ["2022-01-01"], "cohort": "Z", "type": "claim", "amount": 1})
     with pytest.raises(LedgerError, match="Z"):
         book.replay("2022-12-31", overlay=stray)
+    with pytest.raises(LedgerError, match="must be a file"):
+        book.replay("2022-12-31", overlay="-")
 
 
 def test_company_cash_does_not_move_the_start_of_a_projection(book, tmp_path):

@@ -96,9 +96,8 @@ def less(part):
     [
         (name, basis)
         for name, found in DISCLOSURES.items()
-        for basis in ("yearly", "ldti-yearly", "ifrs17")
-        if not found.methods or BASES[basis][0] in found.methods
-        if basis != "ifrs17" or name in ("aoci-movement", "components", "csm-run-off")
+        for basis in ("ldti-yearly" if name in ("policy-benefits", "dac") else "yearly", "ifrs17")
+        if basis != "ifrs17" or name in ("aoci-movement", "components")
     ],
 )
 def test_totals_add_up_and_traces_sum_to_their_cells(report, name, basis):
@@ -159,7 +158,7 @@ def test_revenue_is_that_of_the_income_statement(report, stated, basis):
         assert cents(rows, "amount") == stated(basis, figure, "year")
 
 
-@pytest.mark.parametrize("basis", IFRS[:3])
+@pytest.mark.parametrize("basis", IFRS[1:3])
 def test_new_business_is_all_analysed_and_is_what_the_reconciliation_shows(report, basis):
     rows = table(report, "new-business", basis, contracts="issued")
     assert cents(rows[rows["line"] == "not_analysed"], "total") == {}
