@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from benchmarks import books
 from benchmarks.timing import ROOT, Command, Timing, run
-from benchmarks.workshop import Workshop, postgres
+from benchmarks.workshop import ALEDGER, Workshop, postgres
 
-ALEDGER = ("-c", "from replay.cli import main; main()")
 AFTER_IMPORTS = ("-m", "benchmarks.after_imports")
 RIVALS = ROOT / "benchmarks" / "rivals"
 BASES = ("ifrs17", "ldti")
@@ -86,8 +85,7 @@ def warm(shop: Workshop) -> Iterator[Line]:
 
 
 def one_cohort(shop: Workshop) -> Iterator[Line]:
-    demo = shop.fresh("demo")
-    run(Command((*ALEDGER, "demo", demo)))
+    demo = shop.folder / "demo"
     places = (
         (
             "--db",

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from benchmarks import books
 from benchmarks.books import Size
-from benchmarks.timing import Command, Timing, medians
+from benchmarks.timing import Command, Timing, medians, run
+
+ALEDGER = ("-c", "from replay.cli import main; main()")
 
 
 class Workshop:
@@ -21,7 +23,10 @@ class Workshop:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.cache = self.folder / "cache"
         os.environ["ALEDGER_CACHE"] = str(self.cache)
-        os.environ.pop("ALEDGER_CACHE_MB", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(self.folder / "bytecode")
+        for name in ("ALEDGER_CACHE_MB", "PYTHONDONTWRITEBYTECODE"):
+            os.environ.pop(name, None)
+        run(Command((*ALEDGER, "demo", self.fresh("demo"))))  # compiles it, as an install would
 
     def time(self, *commands: Command) -> list[Timing]:
         return medians(commands, self.runs)
