@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from projections.arrays import Days, Floats, Ints
 
-MONTHS_A_PERIOD = {"month": 1, "quarter": 3, "year": 12}
+MONTHS_A_PERIOD = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
 ONE_DAY = np.timedelta64(1, "D")
 
 

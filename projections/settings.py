@@ -25,7 +25,7 @@ class Settings(BaseModel):
         defer_build=True,
     )
 
-    calendar: Literal["month", "quarter", "year"] = Field(
+    calendar: Literal["month", "quarter", "half-year", "year"] = Field(
         "quarter", description="The length of a reporting period"
     )
     year_end: int = Field(12, ge=1, le=12, description="The month in which the financial year ends")
