@@ -82,9 +82,8 @@ class Grid:
     """
 
     def __init__(self, rows: Iterable[Rows], times: Floats) -> None:
-        every = np.concatenate(
-            [times, *(np.r_[r.starts[0], r.ends[-1], r.odd_times] for r in rows)]
-        )
+        own = (part for r in rows for part in (r.starts[:1], r.ends[-1:], r.odd_times))
+        every = np.concatenate([times, *own])
         month_ends = np.arange(np.floor(every.min()), np.ceil(every.max()) + 2)
         self.points: Floats = np.union1d(month_ends, every)
         self.is_month_end: Flags = self.points == np.floor(self.points)
@@ -132,11 +131,11 @@ class Placement:
         self._one_each = len(self._first) == self.span.stop - self.span.start
 
     def lay(self, values: Floats, shape: Shape, into: Floats) -> None:
-        """Writes a vector's values, one a row, into a zeroed array with one an interval."""
+        """Writes values that are (row x estimate) into zeros that are (interval x estimate)."""
         if shape == "balance":
             into[: self.span.start] = values[0]
         elif shape == "accruing":
-            values = values / (self._rows.ends - self._rows.starts)
+            values = values / (self._rows.ends - self._rows.starts)[:, None]
         if self._one_each:
             into[self.span] = values
         elif shape == "start":
@@ -144,12 +143,13 @@ class Placement:
         elif shape == "end":
             into[self._stop - 1] = values
         elif shape == "balance":
-            knots = np.r_[self._rows.starts, self._rows.ends[-1]]
-            into[self.span] = np.interp(self._points[:-1], knots, np.r_[values, 0.0])
+            knots = np.append(self._rows.starts, self._rows.ends[-1])
+            for column, own in enumerate(values.T):
+                into[self.span, column] = np.interp(self._points[:-1], knots, np.append(own, 0.0))
         elif shape == "even":
-            into[self.span] = values[self._row] * self._monthly_shares
+            into[self.span] = values[self._row] * self._monthly_shares[:, None]
         else:
-            into[self.span] = values[self._row] * self._covered
+            into[self.span] = values[self._row] * self._covered[:, None]
 
     def row_ends(self, intervals: int) -> Ints:
         """For each interval of the grid, the point at which its row ends."""

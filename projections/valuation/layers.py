@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledger.events import Estimate
 from ledger.vocabulary import FLOW_VECTORS, PARTS_OF_CLAIM
 from projections.arrays import Floats, Ints, ratio
 from projections.periods import Periods
 from projections.valuation.gauges import TIME
-from projections.valuation.grid import Grid, RowTimes, shape_of
+from projections.valuation.grid import Grid, RowTimes
+from projections.valuation.laying import Laying, Overlaid, Source
 from projections.valuation.schedule import Change, Layer, Schedule
 
 SIGNS_OF_COVER = frozenset(("claim", "coverage_units", "in_force"))
@@ -93,26 +93,31 @@ class Layers:
 
     def recognise(self, columns: Ints) -> None:
         """Lays new layers' estimates on the grid."""
-        estimates = [self.each[column].estimates for column in columns]
-        begun = np.arange(len(self.grid)) >= self.start[columns, None]
+        laying = self._laying([self.each[c].estimates for c in columns], self.cohort[columns])
+        begun = np.arange(len(self.grid))[:, None] >= self.start[columns]
         for name, vector in self.vectors.items():
-            sources = [_source(name, overlaid) for overlaid in estimates]
-            vector[:, columns] = (self._laid(name, sources, self.cohort[columns]) * begun).T
-            for column, source in zip(columns, sources, strict=True):
-                self._note(name, source, [column], 0)
+            sources = list(laying.sources(name))
+            vector[:, columns] = laying.laid(name, sources) * begun
+            for source in sources:
+                self._note(name, source, columns[source.members], 0)
 
     def revise(self, revisions: Sequence[Revision], since: int) -> None:
         """Applies changes, at most one a cohort, to the intervals from `since` on."""
+        laying = self._laying(
+            [r.change.estimates for r in revisions], [r.cohort for r in revisions]
+        )
+        scalings = [(r, r.change.scaling) for r in revisions if r.change.scaling]
         for name in self.vectors.keys() - {TIME}:
-            given = [(r, _source(name, r.change.estimates)) for r in revisions]
-            if replaced := [(r, source) for r, source in given if source is not None]:
-                chosen, sources = zip(*replaced, strict=True)
-                amounts = self._laid(name, sources, [r.cohort for r in chosen])
-                self._share(name, chosen, amounts[:, since:].T, since)
-                for revision, source in replaced:
-                    self._note(name, source, revision.layers, since)
-            for revision in revisions:
-                if (scaling := revision.change.scaling) and _scales(scaling.scale, name):
+            if sources := list(laying.sources(name)):
+                amounts = laying.laid(name, sources)[since:]
+                chosen = sorted(member for source in sources for member in source.members)
+                amounts = amounts if len(chosen) == len(revisions) else amounts[:, chosen]
+                self._share(name, [revisions[member] for member in chosen], amounts, since)
+            for source in sources:
+                columns = [c for member in source.members for c in revisions[member].layers]
+                self._note(name, source, np.array(columns), since)
+            for revision, scaling in scalings:
+                if _scales(scaling.scale, name):
                     amounts = self.vectors[name][since:, revision.layers].sum(axis=1, keepdims=True)
                     self._share(name, [revision], amounts * scaling.factor, since)
         for revision in revisions if TIME in self.vectors else ():
@@ -121,28 +126,14 @@ class Layers:
                     last = self.grid.place(self._rows(estimate)).span.stop
                     self.vectors[TIME][max(last, since) :, revision.layers] = 0
 
-    def _laid(
-        self, name: str, sources: Sequence[Estimate | None], cohorts: Collection[int] | Ints
-    ) -> Floats:
-        """One vector of each estimate on the grid, as (estimate x interval)."""
-        amounts = np.zeros((len(sources), len(self.grid)))
-        shape = shape_of(name, self.terms[0])
-        recovered = name == "claim" or name in PARTS_OF_CLAIM
-        for row, source, cohort in zip(amounts, sources, cohorts, strict=True):
-            if source is not None:
-                values = np.ones(len(source.start)) if name == TIME else source.vectors[name]
-                if recovered and (default := self.terms[cohort].non_performance):
-                    values = values * (1 - default)  # IFRS 17.63
-                self.grid.place(self._rows(source)).lay(values, shape, row)
-        return amounts
+    def _laying(self, members: Sequence[Overlaid], cohorts: Sequence[int] | Ints) -> Laying:
+        return Laying(members, [self.terms[cohort] for cohort in cohorts], self.grid, self._rows)
 
-    def _note(self, name: str, source: Estimate | None, columns: list[int], since: int) -> None:
-        if source is not None:
-            for column in columns:
-                self.given[name][column] = 1
-            if name in self.row_ends:
-                ends = self.grid.place(self._rows(source)).row_ends(len(self.grid))
-                self.row_ends[name][since:, columns] = ends[since:, None]
+    def _note(self, name: str, source: Source, columns: Ints, since: int) -> None:
+        self.given[name][columns] = 1
+        if name in self.row_ends:
+            ends = source.placement.row_ends(len(self.grid))
+            self.row_ends[name][since:, columns] = ends[since:, None]
 
     def _share(self, name: str, revisions: Sequence[Revision], amounts: Floats, since: int) -> None:
         """Shares each cohort's new amounts over its layers, in proportion to their old ones."""
@@ -165,13 +156,6 @@ class Layers:
 def _layer_of_increases(change: Change, period_end: float) -> Layer:
     date = change.date
     return Layer(f"{date} {change.cause or 'change'}", change.sequence, date, period_end, date, ())
-
-
-def _source(name: str, overlaid: Sequence[Estimate]) -> Estimate | None:
-    for estimate in reversed(overlaid):
-        if name in estimate.vectors or name == TIME:
-            return estimate
-    return None
 
 
 def _scales(scaled: str, name: str) -> bool:

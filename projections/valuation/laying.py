@@ -1,0 +1,66 @@
+"""Lays many estimates on the grid at once, taking together those with the same rows and columns."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ledger.events import CohortOpened, Estimate
+from ledger.vocabulary import PARTS_OF_CLAIM
+from projections.arrays import Floats
+from projections.valuation.gauges import TIME
+from projections.valuation.grid import Grid, Placement, RowTimes, shape_of
+
+Overlaid = tuple[Estimate, ...]
+"""The estimates of one layer or change. A vector comes from the last that gives it."""
+
+
+class Source(NamedTuple):
+    """Some of a laying's members that give a vector on the same rows, and from which estimate."""
+
+    members: list[int]
+    turn: int
+    placement: Placement
+
+
+class Laying:
+    """Each member is a layer or a change, of the cohort whose terms are beside it."""
+
+    def __init__(
+        self, members: Sequence[Overlaid], terms: Sequence[CohortOpened], grid: Grid, rows: RowTimes
+    ) -> None:
+        self._members, self._terms, self._grid, self._rows = members, terms[0], grid, rows
+        self._recovered = np.array([1 - each.non_performance for each in terms])  # IFRS 17.63
+        self._alike: dict[object, list[int]] = defaultdict(list)
+        for member, overlaid in enumerate(members):
+            self._alike[tuple((rows(each), *each.vectors) for each in overlaid)].append(member)
+
+    def sources(self, name: str) -> Iterator[Source]:
+        """Where one vector comes from, for the members that give it."""
+        for members in self._alike.values():
+            for turn, estimate in reversed(list(enumerate(self._members[members[0]]))):
+                if name in estimate.vectors or name == TIME:
+                    yield Source(members, turn, self._grid.place(self._rows(estimate)))
+                    break
+
+    def laid(self, name: str, sources: Sequence[Source]) -> Floats:
+        """One vector as (interval x member), with zeros for a member that does not give it."""
+        amounts = np.zeros((len(self._grid), len(self._members)))
+        shape = shape_of(name, self._terms)
+        reduced = (name == "claim" or name in PARTS_OF_CLAIM) and (self._recovered != 1).any()
+        for members, turn, placement in sources:
+            estimates = [self._members[member][turn] for member in members]
+            if name == TIME:
+                values = np.ones((len(members), len(estimates[0].start)))
+            else:
+                values = np.array([estimate.vectors[name] for estimate in estimates])
+            if reduced:
+                values *= self._recovered[members, None]
+            if len(members) == len(self._members):
+                placement.lay(values.T, shape, amounts)
+            else:
+                some = np.zeros((len(self._grid), len(members)))
+                placement.lay(values.T, shape, some)
+                amounts[:, members] = some
+        return amounts
