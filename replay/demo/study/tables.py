@@ -1,0 +1,99 @@
+"""The study's book, as the tables that a user would append. Every year goes as expected."""
+
+import numpy as np
+import pandas as pd
+
+from ledger.store import Receipt
+from ledger.vocabulary import ACTUAL_TYPES
+from replay.book import Book
+from replay.demo.study import products
+from replay.demo.study.products import FIRST_YEAR, PRODUCTS, YEARS, AccountValue, Traditional
+from replay.demo.study.simulation import Vectors, credited_rate, simulate
+
+ISSUE, END = f"{FIRST_YEAR}-01-01", f"{FIRST_YEAR + YEARS - 1}-12-31"
+_STARTS = [f"{FIRST_YEAR + year}-01-01" for year in range(YEARS)]
+_ENDS = [f"{FIRST_YEAR + year}-12-31" for year in range(YEARS)]
+_AT_THE_START = (
+    "premium",
+    "expense",
+    "acquisition",
+    "unsuccessful_acquisition",
+    "mortality_charge",
+    "expense_charge",
+    "front_end_fee",
+)
+
+
+def build_study(book: Book) -> Receipt:
+    """Appends one cohort of each product, with its estimate and all of its simulated actuals."""
+    tables = [pd.DataFrame(map(_cohort, PRODUCTS)), *_market()]
+    for product in PRODUCTS:
+        vectors = _in_cents(simulate(product))
+        tables += [_layer(product.name, vectors), _actuals(product.name, vectors)]
+    return book.append(*tables, note="Simulated data for the twelve-product study")
+
+
+def _cohort(product: Traditional | AccountValue) -> dict[str, object]:
+    terms: dict[str, object] = {
+        "date": ISSUE,
+        "cohort": product.name,
+        "product": product.name,
+        "currency": "USD",
+        "curve": "corporate",
+    }
+    if isinstance(product, Traditional):
+        contract = "participating-life" if product.participating else "general"
+        return {**terms, "contract": contract, "limited_pay": product.single_premium}
+    return {
+        **terms,
+        "curve": "risk-free" if product.separate_account else "corporate",
+        "contract": "account-value",
+        "separate_account": product.separate_account,
+        "credited_rate": round(credited_rate(product), 6),
+    }
+
+
+def _market() -> list[pd.DataFrame]:
+    date = f"{FIRST_YEAR - 1}-12-31"
+    curves = {
+        "risk-free": products.RISK_FREE,
+        "corporate": products.RISK_FREE + products.CREDIT_SPREAD,
+    }
+    spreads = {
+        "defaults": products.DEFAULT_ALLOWANCE,
+        "expected-defaults": products.EXPECTED_DEFAULTS,
+        "illiquidity": products.CREDIT_SPREAD / 2,
+    }
+    return [
+        pd.DataFrame({"date": date, kind: list(rates), "rate": list(rates.values())})
+        for kind, rates in (("curve", curves), ("spread", spreads))
+    ]
+
+
+def _in_cents(vectors: Vectors) -> Vectors:
+    """Rounds every amount. The last interest credited takes up what that leaves in an account."""
+    cents = {name: values.round(2) for name, values in vectors.items()}
+    if "account_released" in cents:
+        taken = [name for name in cents if name.endswith(("_charge", "_fee", "_released"))]
+        left = cents["premium"].sum() + cents["interest_credited"].sum()
+        left -= sum(cents[name].sum() for name in taken)
+        last = np.flatnonzero(cents["interest_credited"])[-1]
+        cents["interest_credited"][last] = round(cents["interest_credited"][last] - left, 2)
+    return cents
+
+
+def _layer(cohort: str, vectors: Vectors) -> pd.DataFrame:
+    rows = {"date": ISSUE, "cohort": cohort, "event": "layer", "start": _STARTS, "end": _ENDS}
+    given = {k: v for k, v in vectors.items() if k != "investment_income" and v.any()}
+    return pd.DataFrame({**rows, **given})
+
+
+def _actuals(cohort: str, vectors: Vectors) -> pd.DataFrame:
+    rows = [
+        (date, cohort, name, amount)
+        for name, amounts in vectors.items()
+        if name in ACTUAL_TYPES
+        for date, amount in zip(_STARTS if name in _AT_THE_START else _ENDS, amounts, strict=True)
+        if amount
+    ]
+    return pd.DataFrame(rows, columns=["date", "cohort", "type", "amount"])
