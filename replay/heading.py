@@ -64,7 +64,7 @@ def _changed_settings(request: Request) -> list[str]:
     changed = [f"{k}={spelt(v)}" for k, v in settings if v != getattr(usual.settings, k, None)]
     for selector, tables in basis.overrides.items():
         own = [f"{selector}.{n}.{k}={spelt(v)}" for n in tables for k, v in tables[n].items()]
-        changed += own if len(own) <= _MOST_OVERRIDES else [f"{len(own)} by {selector}"]
+        changed += own if len(own) <= _MOST_OVERRIDES else [f"{len(own)} that differ by {selector}"]
     return changed
 
 

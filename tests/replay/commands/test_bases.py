@@ -18,4 +18,6 @@ def test_every_setting_is_described_and_its_default_can_be_typed_back(name):
     assert [row["setting"] for row in listed if not row["description"]] == []
     defaults = {row["setting"]: row["default"] for row in listed if row["default"]}
     assert load_basis(name, defaults).settings == load_basis(name).settings
-    assert {"setting": "calendar", "values": "month, quarter, year"}.items() <= listed[0].items()
+    values = {row["setting"]: row["values"] for row in listed}
+    assert values["calendar"] == "month, quarter, half-year, year"
+    assert values["year_end"] == "a whole number from 1 to 12"
