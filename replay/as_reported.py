@@ -39,8 +39,6 @@ def _as_reported(store: Store, request: Request) -> Results:
     position = store.position(request.known_at)
     request = replace(request, known_at=position, as_reported=False)
     closes, unsealed = closes_under(store, position, request.basis)
-    cohorts = cohorts_of(Knowledge(store, request).common)
-    names = chosen_names(request, [*(each.cohorts for each in closes), cohorts])
     last = min(request.as_of, request.outlook_from or request.as_of)
     earlier = [each for each in closes if each.date < last]
     holding = next((each for each in closes if each.date >= last), None)
@@ -49,6 +47,8 @@ def _as_reported(store: Store, request: Request) -> Results:
             f"{last} is in a closed period, which as reported no what-if can change. "
             "Leave out --as-reported, or report on a later date."
         )
+    cohorts = cohorts_of(Knowledge(store, request).common)
+    names = chosen_names(request, [*(each.cohorts for each in closes), cohorts])
     used = [*earlier, holding] if holding else earlier
     views = [_as_sealed(store, request, each, names) for each in used]
     warnings = [

@@ -77,7 +77,7 @@ class _Inquiry:
         self._request = replace(
             request,
             as_of=trace.date,
-            start=trace.date,
+            start=trace.since or trace.date,
             known_at=store.position(request.known_at),
             detail=request.detail or self._name is not None,
         )
@@ -87,7 +87,7 @@ class _Inquiry:
         if trace.span == "opening" and self._period:  # the closing balance of the period before
             self._period -= 1
             trace = replace(trace, date=periods.dates[self._period], span="closing")
-        since = getattr(trace, "since", None) if trace.span == "period" else None
+        since = trace.since if trace.span == "period" else None
         self._trace, self._first = trace, periods.holding_day(since) if since else self._period
 
     def of_money(self, title: str, statistic: str) -> Explanation:

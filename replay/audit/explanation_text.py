@@ -73,7 +73,11 @@ def _events(evidence: Evidence) -> Iterator[str]:
     for event in evidence.events:
         yield from _indented(_event(event), 5, hanging=2)
     if evidence.more:
-        yield f"     ... and {evidence.more:,} more"
+        yield (
+            f"     ... and {evidence.more:,} more"
+            if evidence.events
+            else f"     {evidence.more:,} not listed"
+        )
 
 
 def _event(event: Origin) -> str:

@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 from decimal import Decimal
 
@@ -6,6 +7,7 @@ import pytest
 from ledger.errors import LedgerError
 from projections.figures import FIGURES, figures
 from projections.posting import STEPS
+from projections.trace import Trace, of_steps
 from replay.as_reported import replayed
 from replay.audit import explain as explaining
 from replay.audit.draws import EVERYTHING, draws
@@ -144,6 +146,9 @@ def test_profit_shows_the_loss_and_not_the_steps_that_cancel(term):
 
 def test_the_ratio_and_an_unposted_present_value_have_real_steps(term):
     term.add(f"{CASH}\n2022-12-31,A,claim,99.23")  # 90 at issue, a tenth of the premium
+    (issue,) = explain(term.store, ask(Y1, "ldti", cohort="A"), "net_premium_ratio").steps
+    terms = {"lifetime_claims": 600 * 1.05, "lifetime_premiums": 900 * 1.05, "ratio": 2 / 3}
+    assert issue.workings[0].inputs == pytest.approx(terms)
     ratio = explain(term.store, ask(Y2, "ldti", cohort="A"), "net_premium_ratio")
     assert ratio.opening == pytest.approx(600 / 900)
     assert [(s.step, round(s.amount, 4)) for s in ratio.steps] == [("experience", 0.1)]
@@ -204,6 +209,14 @@ def test_any_cell_of_a_report_is_explained(term, name):
     for cell in cells:
         answer = explain_trace(term.store, request, cell.trace, "A", limit=0)
         assert exact(answer.opening, *(s.amount for s in answer.steps)) == exact(cell.value)
+
+
+def test_a_cell_over_several_periods_has_the_steps_of_each(term):
+    request = ask(Y2)
+    trace = Trace(of_steps("csm", "release", sign=-1), request.as_of, since=dt.date(2021, 1, 1))
+    answer = explain_trace(term.store, request, trace, "A")
+    assert [(str(step.date), step.amount) for step in answer.steps] == [(Y1, 157.5), (Y2, 165.38)]
+    assert explain_trace(term.store, request, trace).cohorts == (("A", 322.88),)
 
 
 def test_only_the_cohort_asked_for_is_read(term, monkeypatch):
