@@ -1,0 +1,109 @@
+"""Amounts that are both a formula and its value, so that the two cannot part."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from math import fsum
+from typing import NamedTuple
+
+from xlsxwriter.utility import quote_sheetname, xl_range
+
+from replay.exhibit import Exhibit
+
+
+class Term(NamedTuple):
+    """`text` is a formula's reference or function, and `value` is what that comes to."""
+
+    sign: int
+    text: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A sum of cells. With no terms it is zero."""
+
+    terms: tuple[Term, ...] = ()
+
+    def __add__(self, other: "Amount") -> "Amount":
+        return Amount(self.terms + other.terms)
+
+    def __neg__(self) -> "Amount":
+        return Amount(tuple(term._replace(sign=-term.sign) for term in self.terms))
+
+    def __sub__(self, other: "Amount") -> "Amount":
+        return self + -other
+
+    def value(self, decimals: int) -> float:
+        """What the formula comes to."""
+        return round(fsum(term.sign * term.value for term in self.terms), decimals) + 0.0
+
+    def formula(self) -> str:
+        """As it is typed in a cell."""
+        text = "".join(("+" if term.sign > 0 else "-") + term.text for term in self.terms)
+        return f"={text.removeprefix('+') or 0}"
+
+
+def added(amounts: Iterable[Amount]) -> Amount:
+    """Their sum."""
+    return Amount(tuple(term for amount in amounts for term in amount.terms))
+
+
+@dataclass(frozen=True)
+class Table:
+    """An exhibit on a sheet. Its first row is the sheet's row `top`, and its labels are in A."""
+
+    exhibit: Exhibit
+    top: int = 0
+    sheet: str = ""
+    """Empty for references from the same sheet."""
+
+    def number(self, row: int, column: int) -> float | None:
+        """A cell's value, unless it is empty or text."""
+        cells = self.exhibit.rows[row].cells
+        value = cells[column].value if column < len(cells) else None
+        return None if isinstance(value, str) else value
+
+    def reference(self, rows: range, columns: range) -> str:
+        """A block of cells, as a formula names it."""
+        cells = xl_range(self.top + rows[0], columns[0] + 1, self.top + rows[-1], columns[-1] + 1)
+        return f"{quote_sheetname(self.sheet)}!{cells}" if self.sheet else str(cells)
+
+    def amount(self, rows: Collection[int], columns: Collection[int]) -> Amount:
+        """The sum of some rows in some columns."""
+        terms = []
+        for down in _runs(rows):
+            for across in _runs(columns):
+                text = self.reference(down, across)
+                value = fsum(self.number(row, column) or 0 for row in down for column in across)
+                terms.append(Term(1, f"SUM({text})" if ":" in text else text, value))
+        return Amount(tuple(terms))
+
+    def rows(self, *labels: str, under: str | None = None) -> list[int]:
+        """The places of the rows of amounts with these labels, perhaps only under one heading."""
+        found, heading = [], ""
+        for place, row in enumerate(self.exhibit.rows):
+            if row.style == "heading":
+                heading = row.label
+            elif row.label in labels and under in (None, heading):
+                found.append(place)
+        return found
+
+    def at(self, column: str | int, *labels: str, under: str | None = None) -> Amount:
+        """Some lines in one column, or with no label the last line. A line not shown is nil."""
+        columns = self.exhibit.columns
+        if not columns:
+            return Amount()
+        place = columns.index(column) if isinstance(column, str) else range(len(columns))[column]
+        rows = self.rows(*labels, under=under) if labels else [len(self.exhibit.rows) - 1]
+        return self.amount(rows, [place])
+
+
+NO_TABLE = Table(Exhibit("", (), ()))
+"""Stands for a table that is left out because it is nil."""
+
+
+def _runs(places: Collection[int]) -> Iterator[range]:
+    for _, pairs in groupby(enumerate(sorted(places)), lambda pair: pair[1] - pair[0]):
+        run = [place for _, place in pairs]
+        yield range(run[0], run[-1] + 1)

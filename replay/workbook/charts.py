@@ -1,0 +1,97 @@
+"""Excel's own charts, drawn from the cells of the other sheets."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from replay.workbook.amounts import Table
+from replay.workbook.pages import GREY, INK, Page
+from replay.workbook.ties import OCI, PROFIT, Sheets
+
+_COLOURS = (INK, "#D9922E")
+_WIDTH, _HEIGHT, _ROWS = 520, 300, 16
+"""A chart's pixels, and the rows that it takes with the gap below it."""
+
+
+class Series(NamedTuple):
+    """`cells` and `categories` are references; `values` and `labels` are what they hold."""
+
+    name: str
+    cells: str
+    values: list[float]
+    categories: list[str | int]
+    labels: Sequence[str]
+
+
+def write_charts(page: Page, sheets: Sheets) -> None:
+    """Two abreast. A chart with nothing to show is left out."""
+    page.begin("Charts", [76, 76])
+    drawn = [(title, series) for title, series in _charts(sheets) if series]
+    for place, (title, series) in enumerate(drawn):
+        chart = _chart(page, f"{title} ({sheets.results.scope.currency})", series)
+        down, across = divmod(place, 2)
+        page.sheet.insert_chart(page.row + down * _ROWS, across, chart, {"description": title})
+    page.sheet.fit_to_pages(1, 1)
+
+
+def _charts(sheets: Sheets) -> Iterator[tuple[str, list[Series]]]:
+    income, balances = sheets.table("income"), sheets.table("balance-sheet")
+    yield "Profit and OCI", [*_along(income, *PROFIT), *_along(income, OCI)]
+    yield "Liabilities and equity", [*_along(balances, "Total liabilities", "Total equity")]
+    sides = sheets.table("aoci-mismatch")
+    yield "AOCI before tax", [*_down(sides, "Insurance"), *_down(sides, "Assets")]
+    if release := [*_down(sheets.table("csm-run-off"), "Released to profit")]:
+        yield "Expected release of the CSM", release
+    else:
+        yield "Expected run-off of AOCI", [*_down(sheets.table("aoci-run-off"), "Total")]
+
+
+def _along(table: Table, *labels: str) -> Iterator[Series]:
+    columns, header = range(len(table.exhibit.columns)), table.top - 1
+    for row in table.rows(*labels):
+        values = [table.number(row, column) or 0 for column in columns]
+        cells = table.reference(range(row, row + 1), columns)
+        dates: list[str | int] = [table.sheet, header, 1, header, len(columns)]
+        yield Series(table.exhibit.rows[row].label, cells, values, dates, table.exhibit.columns)
+
+
+def _down(table: Table, name: str) -> Iterator[Series]:
+    labels = [row.label for row in table.exhibit.rows if row.style == "item"]
+    if labels:
+        rows, column = range(len(labels)), table.exhibit.columns.index(name)
+        values = [table.number(row, column) or 0 for row in rows]
+        cells = table.reference(rows, range(column, column + 1))
+        if any(values):
+            yield Series(
+                name, cells, values, [table.sheet, table.top, 0, table.top + rows[-1], 0], labels
+            )
+
+
+def _chart(page: Page, title: str, every: Sequence[Series]) -> Any:
+    chart = page.pages.book.add_chart({"type": "column"})
+    for series, colour in zip(every, _COLOURS, strict=False):
+        chart.add_series(
+            {
+                "name": series.name,
+                "values": f"={series.cells}",
+                "values_data": series.values,
+                "categories": series.categories,
+                "categories_data": list(series.labels),
+                "fill": {"color": colour},
+                "gap": 70,
+            }
+        )
+    small, faint = {"size": 9, "color": GREY}, {"color": "#DDDDDD"}
+    chart.set_title({"name": title, "name_font": {"size": 12, "color": INK}})
+    chart.set_x_axis({"num_font": small, "label_position": "low", "major_tick_mark": "none"})
+    chart.set_y_axis(
+        {
+            "num_font": small,
+            "num_format": "#,##0;(#,##0)",
+            "line": {"none": True},
+            "major_gridlines": {"visible": True, "line": faint},
+        }
+    )
+    chart.set_legend({"position": "bottom", "font": small} if len(every) > 1 else {"none": True})
+    chart.set_chartarea({"border": faint})
+    chart.set_size({"width": _WIDTH, "height": _HEIGHT})
+    return chart
