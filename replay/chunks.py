@@ -54,14 +54,17 @@ class Estimates:
         self._scope = scope
         self.of: dict[str, list[Outline]] = defaultdict(list)
         dates = index["date"].to_numpy().astype("datetime64[D]").tolist()
-        columns = (index[name].tolist() for name in ("cohort", *Outline._fields[1:]))
-        for date, cohort, *others in zip(dates, *columns, strict=True):
-            self.of[cohort].append(Outline(date, *others))
+        columns = (index[name].tolist() for name in Outline._fields[1:])
+        outlines = map(Outline._make, zip(dates, *columns, strict=True))
+        self._numbers: dict[str, int] = defaultdict(int)
+        for cohort, outline in zip(index["cohort"].tolist(), outlines, strict=True):
+            self.of[cohort].append(outline)
+            self._numbers[cohort] += outline.rows * len(outline.vectors)
 
     def size(self, names: Collection[str]) -> int:
         """About how many bytes it takes to replay these cohorts."""
         periods = self._scope.periods
-        numbers = sum(each.rows * len(each.vectors) for name in names for each in self.of[name])
+        numbers = sum(self._numbers[name] for name in names)
         return 8 * numbers + len(names) * BYTES_A_DAY * (periods.dates[-1] - periods.eve).days
 
     def chunks(self, needed: Collection[str]) -> Iterator[list[str]]:

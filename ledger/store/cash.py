@@ -4,12 +4,10 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
 from ledger.errors import LedgerError
-from ledger.facts import ACTUAL_COLUMNS, no_actuals
 from ledger.store import schema
 from ledger.store.chain import ACTUAL_LINE
 from ledger.store.ranges import Ranges
@@ -25,15 +23,6 @@ STORED = pa.schema(
 GROUPS = ("cohort", "date", "type", "currency", "incurred")
 AMOUNTS = ("amount_minor", "investment_component_minor")
 GROSS = "abs(amount_minor) + abs(coalesce(investment_component_minor, 0))"
-
-_CATEGORY = pa.dictionary(pa.int32(), pa.string())
-_SUMS = pa.schema(
-    [
-        *((name, pa.int64()) for name in AMOUNTS),
-        *((name, _CATEGORY) for name in ("cohort", "type", "currency")),
-        *((name, pa.timestamp("s")) for name in ("date", "incurred")),
-    ]
-)
 
 
 class Extent(NamedTuple):
@@ -75,33 +64,6 @@ def of_cohorts(session: Session, cohorts: Sequence[str], after: dt.date | None =
             after=after.isoformat() if after else "",
         )
     )
-
-
-def sums(session: Session, among: Ranges, after: dt.date | None = None) -> pd.DataFrame:
-    """`ACTUAL_COLUMNS`, summed by the database."""
-    if not among:
-        return no_actuals()
-    line = session.line([f"sum({name})" if name in AMOUNTS else name for name in _SUMS.names])
-    groups = ", ".join(GROUPS)
-    lines = session.rows(
-        f"SELECT {line} {session.spans('actuals')} AND date > :after "
-        f"GROUP BY {groups} ORDER BY {groups}",
-        spans=among.spans,
-        after=after.isoformat() if after else "",
-    )
-    return as_facts(_parsed(lines, _SUMS))
-
-
-def as_facts(summed: pa.Table) -> pd.DataFrame:
-    """Sums with the columns and types of `ACTUAL_COLUMNS`."""
-    if not len(summed):
-        return no_actuals()
-    table = summed.select(_SUMS.names).cast(_SUMS).select(list(ACTUAL_COLUMNS))
-    frame: pd.DataFrame = table.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
-    frame["amount_minor"] = frame["amount_minor"].astype("int64")
-    for name in ("cohort", "type", "currency"):
-        frame[name] = frame[name].cat.reorder_categories(sorted(frame[name].cat.categories))
-    return frame
 
 
 def extents(session: Session, among: Ranges) -> dict[str, Extent]:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from ledger.errors import MOST_FAULTS, Fault, InputError, LedgerError
 from ledger.events import LARGEST_AMOUNT, Actual, Estimate
-from ledger.facts import Facts, Recorded, no_actuals
+from ledger.facts import Facts, Recorded
 from ledger.store import cash, chain
 from ledger.store.admission import TOO_LARGE
 from ledger.store.offered_actuals import OfferedActuals, Overlap
@@ -20,6 +20,7 @@ from ledger.store.offered_events import OfferedEvents
 from ledger.store.receipt import ControlTotals, Receipt, SourceReport
 from ledger.store.selection import Selection
 from ledger.store.spool import Spool
+from ledger.store.sums import sums_of
 from ledger.submission import Source
 from ledger.vocabulary import BALANCE_VECTORS, FLOW_VECTORS
 
@@ -150,15 +151,4 @@ class Proposal:
     def facts(self) -> Facts:
         """The new events, numbered on from the position, and the sums of the new actuals."""
         events = [Recorded(n, e.event) for n, e in enumerate(self.events.new, self.position + 1)]
-        if not self.actuals.count:
-            return Facts(events, no_actuals())
-        summed = _summed(pa.concat_tables(_summed(rows) for rows in self.actuals.new()))
-        summed = summed.sort_by([(name, "ascending") for name in cash.GROUPS])
-        incurred = pc.if_else(pc.equal(summed["incurred"], ""), None, summed["incurred"])
-        summed = summed.drop_columns("incurred").append_column("incurred", incurred)
-        return Facts(events, cash.as_facts(summed))
-
-
-def _summed(actuals: pa.Table) -> pa.Table:
-    summed = actuals.group_by(list(cash.GROUPS)).aggregate([(name, "sum") for name in cash.AMOUNTS])
-    return summed.rename_columns([name.removesuffix("_sum") for name in summed.column_names])
+        return Facts(events, sums_of(self.actuals.new()))

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 Span = tuple[int, int]
 
@@ -36,6 +36,11 @@ class Ranges:
     def __contains__(self, sequence: int) -> bool:
         place = bisect_right(self._lows, sequence) - 1
         return place >= 0 and sequence <= self.spans[place][1]
+
+    def holds(self, sequences: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """Whether each is in the set."""
+        highs = np.array([-1, *(high for _, high in self.spans)])
+        return np.asarray(sequences <= highs[np.searchsorted(self._lows, sequences, side="right")])
 
     def __and__(self, other: "Ranges") -> "Ranges":
         return Ranges(piece for span in self.spans for piece in other._inside(*span))

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
 from ledger.errors import LedgerError
@@ -13,6 +14,7 @@ from ledger.facts import Facts, Recorded
 from ledger.store import cash, chain, codec
 from ledger.store.ranges import Ranges
 from ledger.store.session import Session
+from ledger.store.sums import sums
 
 COHORT_KINDS = (*codec.ESTIMATE_KINDS, AssumptionScaled.kind)
 COMMON_KINDS = tuple(
@@ -21,6 +23,11 @@ COMMON_KINDS = tuple(
     if kind not in (*COHORT_KINDS, Actual.kind, Reversal.kind, PeriodClosed.kind)
 )
 _OUTLINE = "sequence, kind, version, date, cohort, body"
+_DESCRIBED = {"kind": str, "date": "datetime64[s]", "layer": str, "view": str, "cause": str} | {
+    "vectors": object,
+    "rows": "int64",
+    "last_day": "datetime64[s]",
+}
 
 
 class LatestDates(NamedTuple):
@@ -114,10 +121,14 @@ class Selection:
         return Facts(self.of_kinds(COMMON_KINDS), self._sums([""], None))
 
     def cohort_facts(
-        self, cohorts: Sequence[str], sequences: Collection[int] | None, after: dt.date | None
+        self,
+        cohorts: Sequence[str],
+        sequences: Collection[int] | None,
+        without: Collection[int],
+        after: dt.date | None,
     ) -> Facts:
         rows = self._rows("sequence, kind", self.cohort_filter, cohorts=list(cohorts))
-        wanted = {sequence for sequence, kind in rows if kind in COHORT_KINDS}
+        wanted = {sequence for sequence, kind in rows if kind in COHORT_KINDS}.difference(without)
         if sequences is not None:
             wanted.intersection_update(sequences)
         among = Ranges.of(list(wanted)) & self.in_force
@@ -129,28 +140,34 @@ class Selection:
 
     def _sums(self, cohorts: Sequence[str], after: dt.date | None) -> pd.DataFrame:
         among = cash.of_cohorts(self.session, cohorts, after) & self.in_force
-        return cash.sums(self.session, among, after)
+        return sums(self.session, among, after)
 
     def estimate_index(self, cohorts: Sequence[str] | None) -> pd.DataFrame:
+        """Estimates mostly share a few bodies, so each of those is decoded once."""
         where = "1 = 1" if cohorts is None else self.cohort_filter
-        described: dict[tuple[str, str], tuple[object, ...]] = {}
-        rows = []
-        for sequence, kind, version, date, cohort, body in self._rows(
-            _OUTLINE, where, cohorts=list(() if cohorts is None else cohorts)
-        ):
-            if kind not in codec.ESTIMATE_KINDS or sequence not in self.in_force:
-                continue
-            if (kind, body) not in described:
-                fields = vars(codec.decode(kind, version, date, cohort, body, None))
-                labels = (fields.get(name, "") for name in ("layer", "view", "cause"))
-                described[kind, body] = (*labels, *codec.extent(kind, version, body))
-            rows.append((sequence, cohort, kind, date, *described[kind, body]))
-        return frame(
-            rows,
-            {"sequence": "int64", "cohort": str, "kind": str, "date": "datetime64[s]"}
-            | {"layer": str, "view": str, "cause": str, "vectors": object}
-            | {"rows": "int64", "last_day": "datetime64[s]"},
+        alike = self.session.rows(
+            f"SELECT kind, version, date, body, {self.session.column('sequence')}, "
+            f"{self.session.column('cohort')} FROM events WHERE {where} "
+            f"AND kind || '' IN {self.session.each('kinds')} "  # `|| ''` keeps it off that index
+            "AND sequence + 0 <= :position GROUP BY date, body, kind, version",
+            position=self.position,
+            cohorts=list(() if cohorts is None else cohorts),
+            kinds=codec.ESTIMATE_KINDS,
         )
+        described = []
+        for kind, version, date, body, _, _ in alike:
+            fields = vars(codec.decode(kind, version, date, "", body, None))
+            labels = (fields.get(name, "") for name in ("layer", "view", "cause"))
+            described.append((kind, date, *labels, *codec.extent(kind, version, body)))
+        sequences = np.array([int(n) for row in alike for n in row[4].split(b"\t")], dtype=np.int64)
+        names = np.array([n for row in alike for n in row[5].decode().split("\t")], dtype=object)
+        row_of = np.repeat(np.arange(len(alike)), [row[4].count(b"\t") + 1 for row in alike])
+        order = np.argsort(sequences)
+        order = order[self.in_force.holds(sequences[order])]
+        index = frame(described, _DESCRIBED).take(row_of[order]).reset_index(drop=True)
+        index.insert(0, "cohort", pd.Series(names[order], dtype=str))
+        index.insert(0, "sequence", sequences[order])
+        return index
 
     def closes(self) -> list[Recorded[PeriodClosed]]:
         return cast(list[Recorded[PeriodClosed]], self.of_kinds([PeriodClosed.kind]))

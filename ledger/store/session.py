@@ -59,6 +59,12 @@ class Session:
             return f"convert_to(format('{form}', {values}), 'UTF8')"
         return f"CAST(printf('{form}', {values}) AS BLOB)"
 
+    def column(self, expression: str) -> str:
+        """An aggregate of a column's values joined by tabs, as UTF-8 bytes. NULL is left out."""
+        if self.postgres:
+            return f"convert_to(string_agg(CAST({expression} AS text), '\t'), 'UTF8')"
+        return f"CAST(group_concat({expression}, '\t') AS BLOB)"
+
     def insert(self, table: Table, rows: Iterable[Sequence[object]]) -> None:
         """Add rows whose values are in the order of the table's columns."""
         cursor: Any = self.connection.connection.cursor()

@@ -174,12 +174,13 @@ class Store:
         cohorts: Sequence[str],
         *,
         sequences: Collection[int] | None = None,
+        without: Collection[int] = (),
         actuals_after: dt.date | None = None,
     ) -> Facts:
-        """These cohorts' estimates and scalings (only `sequences`, if given), and the sums of
-        their actuals (only those dated after `actuals_after`, if given)."""
+        """These cohorts' estimates and scalings (only `sequences`, if given, and none of
+        `without`), and the sums of their actuals (those after `actuals_after`, if given)."""
         with self._at(position) as book:
-            return book.cohort_facts(cohorts, sequences, actuals_after)
+            return book.cohort_facts(cohorts, sequences, without, actuals_after)
 
     def estimate_index(self, position: int, cohorts: Sequence[str] | None = None) -> pd.DataFrame:
         """The estimates in force, without reading their vectors: sequence, cohort, kind, date,

@@ -33,12 +33,8 @@ class Pending(Protocol):
 
 def read_stored(store: Store, position: int, reading: Reading) -> Facts:
     """The facts that a reading asks for."""
-    names, wanted = reading.names, None
-    if reading.without:
-        wanted = set(store.estimate_index(position, names)["sequence"]).difference(reading.without)
-        wanted.update(store.log(position, kind="scaling")["sequence"])
     return store.cohort_facts(
-        position, names, sequences=wanted, actuals_after=reading.actuals_after
+        position, reading.names, without=reading.without, actuals_after=reading.actuals_after
     )
 
 
