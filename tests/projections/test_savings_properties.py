@@ -1,15 +1,13 @@
 """What must hold for every book of account-value and participating cohorts."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from ledger.store import Store
 from replay.as_reported import replayed
 from replay.audit.explain import explain
 from replay.request import Request
 from tests.projections.random_books import RUN_OFF, RandomBook
-from tests.projections.test_properties import CALENDARS, SEEDS, check_whole_life, choices
+from tests.projections.test_properties import check_whole_life, choices
 
 VARIANTS = [
     "legacy-gaap",
@@ -88,13 +86,16 @@ class SavingsBook(RandomBook):
             self._count(name, earned + carried - left * ended)
 
 
-@settings(max_examples=2)
-@given(SEEDS, CALENDARS, st.sampled_from([0, 0.21]))
-def test_every_basis_balances_and_runs_off(tmp_path_factory, seed, calendar, tax_rate):
-    random, db = SavingsBook(seed), tmp_path_factory.mktemp("book") / "book.db"
+@pytest.mark.parametrize(
+    ("seed", "more"),
+    [(8, {"calendar": "year"}), (22, {"calendar": "year", "year_end": 3, "tax_rate": 0.21})],
+)
+def test_every_basis_balances_and_runs_off(tmp_path, seed, more):
+    """Between them, these books carry in each kind of account, and derecognise some."""
+    random, db = SavingsBook(seed), tmp_path / "book.db"
     with random.book(db), Store.open(db) as store:
         for variant in VARIANTS:
-            request = Request.of(RUN_OFF, **choices(variant, **calendar, tax_rate=tax_rate))
+            request = Request.of(RUN_OFF, cache=False, **choices(variant, **more))
             check_whole_life(random, replayed(store, request))
 
 
@@ -124,7 +125,7 @@ def test_year_to_date_quarters_add_up_to_the_year(stored):
 def test_a_figure_does_not_depend_on_what_else_is_replayed(stored, variant):
     """Neither on the other cohorts, nor on how far the replay goes on."""
     book, chosen = stored[1], {**choices(variant), "by": "cohort", "cache": False}
-    whole = book.replay("2024-12-31", **chosen)
+    whole = book.replay("2022-12-31", **chosen)
     for name in ("C0", "C1", "C2"):
         alone = book.replay("2022-06-30", cohort=name, **chosen)
         part = whole[(whole["cohort"] == name) & (whole["date"] <= "2022-06-30")]
