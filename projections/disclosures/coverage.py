@@ -31,6 +31,7 @@ OUTLINE: Outline = (
             "acquisition": "Acquisition cash flows amortised or expensed",
             "past_service": "Changes to claims of earlier periods",
             "onerous": "Onerous losses, less reversals|Losses recovered, less reversals",
+            "estimates": "Results at recognition, and changes in estimates",
             "derecognition": "Derecognition",
             "other_service": "Other",
         },
@@ -52,6 +53,8 @@ _BY_ACCOUNT = {
     "acquisition_expensed": "acquisition",
     "past_service": "past_service",
     "onerous_losses": "onerous",
+    "result_at_issue": "estimates",
+    "estimate_changes": "estimates",
     "goodwill": "acquired",
     WITHIN: "rounding",
 }

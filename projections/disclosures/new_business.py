@@ -9,8 +9,7 @@ from projections.arrays import Flags, Ints
 from projections.disclosures import carrying
 from projections.disclosures.amounts import Amount, Sums
 from projections.disclosures.note import TOTAL, Line, Note, Side, sides
-from projections.disclosures.recognition import in_span
-from projections.disclosures.supplement import supplement_of
+from projections.disclosures.recognition import recognised
 from projections.trace import Weights, of_steps
 from projections.weights import added, summed
 
@@ -101,9 +100,11 @@ def _posted(side: Side) -> dict[str, Weights]:
 
 def _gross(sums: Sums, side: Side) -> dict[str, Ints]:
     """The parts of the posted present value. Claims take the odd cents of rounding."""
-    results = sums.results
-    gross = in_span(results.scope, supplement_of(results), sums.span)
-    claims, acquisition, premiums = gross.reindex(sums.cohorts, fill_value=0).to_numpy(np.int64).T
+    benefits, expenses, acquisition, premiums = (
+        side.sign * recognised(sums, f"{side.prefix}new_pv_{name}")
+        for name in ("claims", "expenses", "acquisition", "premiums")
+    )
+    claims = benefits + expenses
     gap = sums.amount(_steps(side, "pv_cash_flows")).minor - (claims + acquisition - premiums)
     cents = gap * (np.abs(gap) <= ROUNDING_MINOR * (sums.span.last + 1 - sums.span.first))
     return dict(zip(_GROSS, (claims + cents, acquisition, -premiums, gap - cents), strict=True))

@@ -1,55 +1,37 @@
 """The gross present values of new layers, of which only the net is posted."""
 
-from collections.abc import Sequence
-
 import numpy as np
-import pandas as pd
 
-from ledger.facts import Facts
-from projections.arrays import Floats
+from projections.arrays import Floats, Ints, opening, ratio
 from projections.booking import to_minor
-from projections.disclosures.span import Span
+from projections.disclosures.amounts import Sums
 from projections.exchange import exchange_rates
-from projections.measurement import value
 from projections.periods import Periods
-from projections.position import Position
 from projections.scope import Scope
 
-FLOWS = {
-    "claims_and_expenses": ("claim", "expense"),
-    "acquisition": ("acquisition", "unsuccessful_acquisition"),
-    "premiums": ("premium",),
-}
+
+def recognised(sums: Sums, statistic: str) -> Ints:
+    """A statistic of new layers, summed over the span at the rates that the net was posted at."""
+    scope, span = sums.results.scope, sums.span
+    stated = sums.results.statistic(statistic, "cohort", rounded=False)
+    minor = np.zeros(len(sums.cohorts))
+    currencies = [scope.cohorts[name].terms.currency if name else "" for name in sums.cohorts]
+    for currency in set(currencies) - {""}:
+        own = np.array(currencies) == currency
+        closing = np.nan_to_num(scope.exchange_rates(currency).closing)
+        amounts = _in_each_period(scope, ratio(stated[:, own], closing[:, None]))
+        rates = _rates_through(scope, currency, span.last)
+        minor[own] = (rates - _rates_through(scope, currency, span.first - 1)) @ amounts
+    return to_minor(minor, 0)
 
 
-def at_recognition(scope: Scope, names: Sequence[str], facts: Facts) -> pd.DataFrame:
-    """`cohort`, `period` and each of `FLOWS` in its own currency. A transition is not new."""
-    valuation = value(scope, names, facts)
-    parts = [pd.DataFrame({"cohort": [""], "period": 0, **dict.fromkeys(FLOWS, 0.0)})]
-    for group in scope.groups(names):
-        position = Position(group.cohorts, scope.periods, valuation, group.needs.gauges)
-        is_new = ~position.enters | [cohort.is_acquired for cohort in group.cohorts]
-        period, column = np.nonzero(position.has_new)
-        table = {"cohort": [group.cohorts[at].name for at in column.tolist()], "period": period}
-        for name, gauges in FLOWS.items():
-            new = np.sum([position[gauge].new * is_new for gauge in gauges], axis=(0, 2))
-            table[name] = new[period, column]
-        parts.append(pd.DataFrame(table))
-    return pd.concat([part for part in parts if len(part)])
-
-
-def in_span(scope: Scope, recognised: pd.DataFrame, span: Span) -> pd.DataFrame:
-    """`FLOWS` by cohort in minor units, at the exchange rates that the net was posted at."""
-    rows = recognised[recognised["cohort"] != ""]
-    currencies = np.array([scope.cohorts[name].terms.currency for name in rows["cohort"]])
-    period, rates = rows["period"].to_numpy(), np.zeros(len(rows))
-    for currency in set(currencies.tolist()):
-        posted = _rates_through(scope, currency, span.last)
-        posted -= _rates_through(scope, currency, span.first - 1)
-        rates = np.where(currencies == currency, posted[period], rates)
-    sums = rows[list(FLOWS)].mul(rates, axis=0).groupby(rows["cohort"].to_numpy()).sum()
-    minor = to_minor(sums.to_numpy(float), scope.decimals)
-    return pd.DataFrame(minor, index=sums.index, columns=sums.columns)
+def _in_each_period(scope: Scope, amounts: Floats) -> Floats:
+    """Under year-to-date reporting a statistic covers the year so far."""
+    settings, periods = scope.basis.settings, scope.periods
+    if settings.interim != "year-to-date":
+        return amounts
+    goes_on = [periods.before(at).month != settings.year_end for at in range(len(periods))]
+    return np.asarray(amounts - opening(amounts) * np.array(goes_on)[:, None])
 
 
 def _rates_through(scope: Scope, currency: str, last: int) -> Floats:

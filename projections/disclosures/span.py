@@ -42,8 +42,8 @@ class Span:
         stop = self.first if when == "opening" else self.last + 1
         return slice(self.first if when == "period" else 0, stop)
 
-    def trace(self, weights: Weights, when: When = "period") -> Trace | None:
-        """Some steps in those periods. No trace covers several periods, unless from the first."""
+    def trace(self, weights: Weights, when: When = "period") -> Trace:
+        """Some steps in those periods, to follow them to their movements."""
         if when != "period" or self.first == self.last:
             return Trace(weights, self.start if when == "opening" else self.end, when)
-        return None if self.first else Trace(weights, self.end, "closing")
+        return Trace(weights, self.end, since=self.start)

@@ -176,7 +176,7 @@ class Comparison:
 
         def cell(value: float, span: Span) -> Cell:
             trace = span.trace(weights, "closing" if figure.is_balance else "period")
-            trace = trace and replace(trace, by=by, groups=(group,) if by else ())
+            trace = replace(trace, by=by, groups=(group,) if by else ())
             return Cell(
                 value, trace if is_posted else None, "percent" if name == RATIO else "money"
             )

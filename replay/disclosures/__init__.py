@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from ledger.store import Store
 from projections.disclosures import (
@@ -14,14 +13,12 @@ from projections.disclosures import (
     revenue,
     run_off,
 )
-from projections.disclosures.recognition import at_recognition
 from projections.methods import METHODS
 from projections.results import Results
 from replay.as_reported import replayed
 from replay.disclosures import aoci, claims
 from replay.disclosures.layout import Layout
 from replay.disclosures.outlook import OutlookLayout, outlook
-from replay.disclosures.reading import supplemented
 from replay.exhibit import Report
 from replay.request import Request
 
@@ -57,9 +54,7 @@ DISCLOSURES: dict[str, Report] = {
     ),
     "components": _report("Measurement components", Layout(components.notes)),
     "revenue": _report("Analysis of insurance revenue", Layout(revenue.notes)),
-    "new-business": _report(
-        "New business", Layout(new_business.notes), replay=partial(supplemented, at_recognition)
-    ),
+    "new-business": _report("New business", Layout(new_business.notes), replay=_in_detail),
     "csm-run-off": _report(
         "Expected release of the CSM", OutlookLayout(run_off.csm_notes), replay=outlook
     ),

@@ -1,6 +1,7 @@
 """The claims development table, and its tie to the liability for incurred claims."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,27 +12,50 @@ from projections.arrays import Flags
 from projections.disclosures.amounts import Amount, Sums
 from projections.disclosures.development import AMOUNTS, development, years_of
 from projections.disclosures.note import AMOUNT, Line, Note, Side, sides
-from projections.disclosures.supplement import supplement_of
 from projections.results import By, Results
 from projections.trace import of_accounts
+from replay.as_reported import positions_behind, replayed
 from replay.disclosures.layout import exhibit_of, groups_of, headed
-from replay.disclosures.reading import supplemented
 from replay.exhibit import Cell, Exhibit, Row
+from replay.heading import pinned
 from replay.knowledge import Knowledge
 from replay.request import Request
 
+COHORTS_A_READ = 125
 YEARS_SHOWN = 10
 """The most that IFRS 17.130 asks for."""
 _COLUMNS = ["estimate", "paid", *AMOUNTS[1:], "liability"]
 
 
-def replay(store: Store, request: Request) -> Results:
+@dataclass(frozen=True)
+class Developed(Results):
+    """A replay, with the table that `development` gives."""
+
+    claims: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def replay(store: Store, request: Request) -> Developed:
     """Refuses a projection: the table is a record of what was estimated and paid."""
-    if (forecast := Knowledge(store, request).forecast()) and forecast.after < request.as_of:
+    request = pinned(store, request)
+    results = replayed(store, request)
+    if (forecast := results.scope.forecast) and forecast.after < request.as_of:
         raise LedgerError(
             f"Claims development is not projected. Report it at {forecast.after} or earlier."
         )
-    return supplemented(development, store, request)
+    known_at = positions_behind(store, request, request.as_of)[1]
+    knowledge = Knowledge(store, replace(request, known_at=known_at))
+    names = [name for name in results.names if name]
+    chunks = [names[at : at + COHORTS_A_READ] for at in range(0, len(names) or 1, COHORTS_A_READ)]
+    claims = [development(results.scope, each, knowledge.cohort_facts(each)) for each in chunks]
+    return Developed(
+        results.scope, results.projection, results.names, results.start, pd.concat(claims)
+    )
+
+
+def _claims(sums: Sums) -> pd.DataFrame:
+    if not isinstance(sums.results, Developed):
+        raise TypeError("these results did not come from the report's own replay")
+    return sums.results.claims
 
 
 def table(results: Results, by: By) -> pd.DataFrame:
@@ -71,7 +95,7 @@ def exhibits(results: Results, by: By) -> list[Exhibit]:
 
 def _triangle(sums: Sums, chosen: Flags) -> pd.DataFrame:
     """Every year of every accident year, from the first in which the book knows of it."""
-    claims, years = supplement_of(sums.results), years_of(sums.results.scope)
+    claims, years = _claims(sums), years_of(sums.results.scope)
     claims = claims[claims["cohort"].isin(np.array(sums.cohorts)[chosen])]
     cells = [
         (accident, year)
@@ -112,7 +136,7 @@ def _triangles(results: Results, rows: pd.DataFrame, subject: str) -> Iterator[E
 
 
 def _tie(sums: Sums, side: Side, members: Flags) -> Note:
-    claims, last = supplement_of(sums.results), len(years_of(sums.results.scope)) - 1
+    claims, last = _claims(sums), len(years_of(sums.results.scope)) - 1
 
     def amount(name: str) -> Amount:
         rows = claims if name == "paid" else claims[claims["year"] == last]
@@ -126,7 +150,7 @@ def _tie(sums: Sums, side: Side, members: Flags) -> Note:
     accounts = [side.prefix + name for name in ("incurred_claims", "incurred_risk_adjustment")]
     posted = sums.amount(of_accounts(accounts, -side.sign), "closing")
     difference = posted - outstanding - discounting - risk
-    corrected = "Rounding, and corrections not in the period as it was reported"
+    is_cents = np.abs(difference.minor).max() <= 2 * (1 + claims["accident_year"].nunique())
     first = [
         line("estimate", "Estimated ultimate claims", paid + outstanding),
         line("paid", "Cumulative claims paid", -paid),
@@ -135,9 +159,7 @@ def _tie(sums: Sums, side: Side, members: Flags) -> Note:
         Line.total_of("outstanding", "Claims outstanding, undiscounted", first),
         line("discounting", "Effect of discounting", discounting),
         line("risk_adjustment", "Risk adjustment", risk),
-        line(
-            "difference", "Rounding" if abs(difference.minor).max() < 100 else corrected, difference
-        ),
+        line("difference", "Rounding" if is_cents else "Not reconciled", difference),
     ]
     title = "Asset for incurred claims" if side.is_held else "Liability for incurred claims"
     total = Line("total", title, {"amount": posted}, "total", tuple(k.name for k in rest), True)

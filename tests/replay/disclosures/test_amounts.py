@@ -3,6 +3,7 @@
 import pytest
 
 from ledger.errors import LedgerError
+from projections.trace import traced
 from replay.reports import run_report
 from replay.request import Request
 from tests.books import COHORT, book_of, flat
@@ -159,3 +160,11 @@ def test_a_book_with_nothing_to_disclose(tmp_path, name):
     cells = [cell for each in reported.exhibits() for row in each.rows for cell in row.cells]
     assert cells
     assert not any(cell.value for cell in cells)
+
+
+def test_a_note_covers_the_year_so_far_and_its_quarters_can_be_traced(tmp_path):
+    book = book_of(tmp_path, COHORT, flat(0), f"{HEAD}\n{layer('800,0,0,1,0,1', '0,0,0,1,0,1')}")
+    reported = run_report(book._store, "revenue", Request.of("2022-09-30", project=True))
+    revenue = reported.exhibits()[0].rows[-1].cells[0]
+    assert revenue.value == 300
+    assert traced(reported.results, revenue.trace)["share_minor"].tolist() == [10000] * 3
