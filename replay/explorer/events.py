@@ -1,0 +1,165 @@
+"""The event log, one event in full, and the batches and closes that the log came in."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ledger.errors import LedgerError
+from ledger.events import Actual, Estimate, Event, PeriodClosed, TermStructure
+from ledger.store.admission import major
+from replay.explorer.choices import Search
+from replay.explorer.document import page_of
+from replay.explorer.site import NotFound, Site
+from replay.request import day
+
+EVENTS_A_PAGE = 50
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An event and where it came from. `row` is the first of its rows in `source`."""
+
+    sequence: int
+    kind: str
+    date: dt.date
+    cohort: str
+    summary: str
+    reference: str
+    reversed_by: int | None
+    source: str
+    source_sha256: str
+    row: int | None
+    batch: int
+    who: str
+    note: str
+    recorded: dt.datetime
+    hash: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The newest come first. `count` is of all the events that match."""
+
+    known_at: int
+    count: int
+    events: tuple[Entry, ...]
+    page: int
+    pages: int
+
+
+@dataclass(frozen=True)
+class Content:
+    """An event's own `fields`, and a page of its `rows` if it is an estimate or a curve."""
+
+    entry: Entry
+    fields: dict[str, Any]
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    page: int
+    pages: int
+
+
+@dataclass(frozen=True)
+class Batch:
+    batch: int
+    first_sequence: int
+    last_sequence: int
+    reversed: int
+    recorded: dt.datetime
+    who: str
+    note: str
+    late: bool
+    sources: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Close:
+    sequence: int
+    date: dt.date
+    head_sequence: int
+    head_hash: str
+    bases: tuple[str, ...]
+
+
+def listing(site: Site, search: Search) -> Listing:
+    store, position = site.store, site.position(search)
+    filters = {
+        "text": search.search,
+        "cohort": search.cohort,
+        "kind": search.kind,
+        "batch": search.batch,
+        "start": search.since and day(search.since, "since"),
+        "end": search.until and day(search.until, "until"),
+    }
+    count = site.recall(position, (*filters.items(),), lambda: store.count(position, **filters))
+    rows, pages = page_of(count, search.page, EVENTS_A_PAGE)
+    table = store.log(
+        position, limit=EVENTS_A_PAGE * bool(count), offset=rows.start, newest_first=True, **filters
+    )
+    return Listing(position, count, _entries(table), search.page, pages)
+
+
+def content(site: Site, sequence: int, position: int, page: int) -> Content:
+    try:
+        event = site.store.event(sequence, position).event
+    except LedgerError as error:
+        raise error if 1 <= sequence <= position else NotFound(str(error)) from None
+    (entry,) = _entries(site.store.log(position, sequences=[sequence]))
+    columns = _columns(event)
+    rows = tuple(zip(*columns.values(), strict=True))
+    shown, pages = page_of(len(rows), page)
+    return Content(entry, _fields(event), tuple(columns), rows[shown], page, pages)
+
+
+def batches(site: Site, position: int) -> tuple[Batch, ...]:
+    """The newest come first."""
+
+    def read() -> tuple[Batch, ...]:
+        return tuple(Batch(**row) for row in _records(site.store.batches(position), Batch))[::-1]
+
+    return site.recall(position, "batches", read)
+
+
+def closes(site: Site, position: int) -> tuple[Close, ...]:
+    """Those in force. The newest come first."""
+    return tuple(
+        Close(each.sequence, e.date, e.head_sequence, e.head_hash, _sealed_bases(e))
+        for each in reversed(site.store.closes(position))
+        for e in (each.event,)
+    )
+
+
+def _sealed_bases(close: PeriodClosed) -> tuple[str, ...]:
+    return tuple(str(report.get("name", "")) for report in close.reports)
+
+
+def _records(table: pd.DataFrame, shape: Any) -> list[dict[str, Any]]:
+    rows: list[Any] = table[list(shape.__match_args__)].to_dict("records")
+    return [row | {"recorded": row["recorded"].to_pydatetime()} for row in rows]
+
+
+def _entries(log: pd.DataFrame) -> tuple[Entry, ...]:
+    return tuple(Entry(**row | {"date": row["date"].date()}) for row in _records(log, Entry))
+
+
+def _columns(event: Event) -> dict[str, list[Any]]:
+    if isinstance(event, Estimate):
+        vectors = {"start": event.start, "end": event.end, **event.vectors}
+        return {name: vector.tolist() for name, vector in vectors.items()}
+    if isinstance(event, TermStructure):
+        return {"tenor": [*event.tenors] or ["flat"], "rate": [*event.rates]}
+    return {}
+
+
+def _fields(event: Event) -> dict[str, Any]:
+    """Cash is given as exact text, in whole units of its currency."""
+    tabled = {"start", "end", "vectors", "tenors", "rates", "reports"}
+    fields = event.model_dump(mode="json", exclude=tabled, exclude_defaults=True)
+    if isinstance(event, Actual):
+        for name in [name for name in fields if name.endswith("_minor")]:
+            fields[name.removesuffix("_minor")] = str(major(fields.pop(name), event.currency))
+    if isinstance(event, PeriodClosed):
+        fields["bases"] = _sealed_bases(event)
+    return fields

@@ -1,0 +1,154 @@
+"""A report or a comparison as a list of exhibits, each with the replay that it came from."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ledger.errors import LedgerError
+from projections.basis import Basis
+from projections.figures import FIGURES
+from projections.results import By, Results
+from replay.as_reported import replayed
+from replay.comparison import compare, variants
+from replay.exhibit import Exhibit, Report
+from replay.explorer import charts
+from replay.explorer.charts import Chart
+from replay.explorer.choices import Compared, Grouped
+from replay.explorer.site import NotFound, Site, View
+from replay.heading import cautions, heading
+from replay.reports import REPORTS, Reported, run_report
+from replay.request import Request
+
+_LATEST_PERIODS = {
+    **dict.fromkeys(("figures", "balance-sheet", "income", "movement", "csm"), 4),
+    **dict.fromkeys(("journal", "trial-balance"), 1),
+}
+"""How many periods a report shows when no from date is chosen, where that is not its own rule."""
+
+_FIGURE_NAMES = {figure.title: name for name, figure in FIGURES.items()}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A cell's trace is into the replay of `request`, or of its column's in `by_column`."""
+
+    exhibit: Exhibit
+    request: Request
+    by_column: Mapping[str, Request] = field(default_factory=dict)
+    figures: Mapping[tuple[int, int], tuple[str, dt.date]] = field(default_factory=dict)
+    """The cells that are a named figure at a date, which can be explained without a trace."""
+    charts: tuple[Chart, ...] = ()
+    is_aside: bool = False
+    """It is there for its chart's sake, and is shown folded beneath it."""
+
+
+@dataclass(frozen=True)
+class Folio:
+    """Everything on the pages of one report."""
+
+    title: str
+    sheets: tuple[Sheet, ...]
+    currency: str
+    decimals: int
+    cautions: tuple[str, ...]
+    bases: Mapping[str, Basis] = field(default_factory=dict)
+    """What a comparison is of."""
+
+
+def applies(report: Report, basis: Basis) -> bool:
+    return not report.methods or basis.method_name in report.methods
+
+
+def reported(site: Site, view: View, name: str, by: By) -> Reported:
+    """Reports that start from the same replay share it."""
+    if name not in REPORTS:
+        raise NotFound(f"There is no report {name!r}. The reports are {', '.join(REPORTS)}.")
+    report, request = REPORTS[name], view.request
+    if not applies(report, request.basis):
+        return run_report(site.store, name, request)  # which says why not
+    results = _results(site, view, report)
+    if request.start is None and name in _LATEST_PERIODS:
+        results = replace(results, start=results.scope.periods.dates[-_LATEST_PERIODS[name] :][0])
+    lines = heading(site.store, request, results.scope.currency)
+    return Reported(report, results, by, lines, cautions(request))
+
+
+def report_folio(site: Site, view: View, name: str, choice: Grouped) -> Folio:
+    return site.layouts.get((view.key, name, choice.by), lambda: _report(site, view, name, choice))
+
+
+def comparison_folio(site: Site, view: View, choice: Compared) -> Folio:
+    key = (view.key, tuple(choice.against), choice.vary, choice.figure)
+    return site.layouts.get(key, lambda: _comparison(site, view, choice))
+
+
+def _results(site: Site, view: View, report: Report) -> Results:
+    replay = report.replay or replayed
+    return site.replays.get((view.key, replay), lambda: replay(site.store, view.request))
+
+
+def _report(site: Site, view: View, name: str, choice: Grouped) -> Folio:
+    found, request = reported(site, view, name, choice.by), view.request
+    results, scope = found.results, found.results.scope
+    if scope.periods.dates[-1] > request.as_of:
+        request = replace(request, outlook_from=request.as_of)
+    sheets = [Sheet(exhibit, request) for exhibit in found.exhibits()]
+    if name == "figures":
+        groups = results.grouping(choice.by)[0]
+        sheets = [
+            _with_figures(sheet, results, choice.by, group)
+            for sheet, group in zip(sheets, groups, strict=True)
+        ]
+    if draw := charts.OF_EXHIBIT.get(name):
+        sheets = [replace(sheet, charts=tuple(draw(sheet.exhibit))) for sheet in sheets]
+    if draw_history := charts.OF_HISTORY.get(name):
+        exhibit, chart = draw_history(_results(site, view, found.report))
+        sheets += [Sheet(exhibit, request, charts=(chart,), is_aside=True)] * bool(chart.series)
+    remarks = (*found.cautions, *results.projection.warnings)
+    return Folio(found.report.title, tuple(sheets), scope.currency, scope.decimals, remarks)
+
+
+def _with_figures(sheet: Sheet, results: Results, by: By, group: str) -> Sheet:
+    request, cohorts = sheet.request, results.scope.cohorts
+    if by:
+        members = (n for n in results.names if n and getattr(cohorts[n].terms, by) == group)
+        request = replace(request, cohorts=tuple(members) or ("",), portfolios=())
+    dates = results.scope.periods.dates[results.first :]
+    figures = {
+        (row, column): (_FIGURE_NAMES[line.label], dates[column])
+        for row, line in enumerate(sheet.exhibit.rows)
+        for column, cell in enumerate(line.cells)
+        if cell.trace is None
+    }
+    return replace(sheet, request=request, figures=figures) if figures else sheet
+
+
+def _comparison(site: Site, view: View, choice: Compared) -> Folio:
+    request, figure = view.request, choice.figure
+    bases = _variants(site, request.basis, choice)
+    compared = compare(site.store, request, bases)
+    own = {name: replace(request, basis=basis) for name, basis in bases.items()}
+    (series,) = compared.exhibits([figure])
+    figures = {
+        (row, column): (figure, date)
+        for row, date in enumerate(compared.dates)
+        for column in range(len(bases))
+    }
+    sheets = (
+        Sheet(series, request, own, figures, (charts.emergence(series),)),
+        *(Sheet(bridge, request, own) for bridge in compared.bridge_exhibits()),
+    )
+    remarks = [line for each in own.values() for line in cautions(each)] + compared.warnings()
+    scope = next(iter(compared.results.values())).scope
+    title, distinct = "Comparison of bases", tuple(dict.fromkeys(remarks))
+    return Folio(title, sheets, scope.currency, scope.decimals, distinct, bases)
+
+
+def _variants(site: Site, basis: Basis, choice: Compared) -> dict[str, Basis]:
+    """With no other basis chosen, the unlockings of this one. All share a chosen calendar."""
+    others = [site.basis(name) for name in dict.fromkeys(choice.against) if name != basis.name]
+    vary = ["unlocking"] if choice.vary or not others else []
+    if not others and "unlocking" not in basis.method.settings.model_fields:
+        raise LedgerError(f"{basis.title} has no unlocking to vary. Tick a basis to set beside it.")
+    shared = {"calendar": choice.calendar} if choice.calendar else {}
+    return variants([basis, *others], shared, vary)

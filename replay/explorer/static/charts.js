@@ -1,0 +1,135 @@
+// Draws the page's chart. Labels show the server's own text for each number.
+"use strict";
+
+const COLOURS = ["#17365d", "#d9a636", "#3f8f8b", "#b5533c", "#7fa6cf", "#6b5b95", "#8aa35a", "#c98fa6"];
+const [NAVY, RISE, FALL, GREY, INK] = ["#17365d", "#3f8f8b", "#b5533c", "#b8bfc8", "#1d2733"];
+const DASHES = [[], [7, 3], [2, 3]];
+const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+
+const cut = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+const bracketed = (value, text) => (value < 0 ? `(${text})` : text);
+
+function wrapped(text, width) {
+  const lines = [];
+  for (const word of cut(text, 3 * width).split(" ")) {
+    if (lines.length && lines.at(-1).length + word.length < width) lines.push(`${lines.pop()} ${word}`);
+    else lines.push(cut(word, width + 4));
+  }
+  return lines;
+}
+
+function datasets({ kind, series, has_total }) {
+  return series.map(({ name, points }, place) => {
+    const isTotal = has_total && place === series.length - 1;
+    const colour = isTotal ? INK : (COLOURS[place] ?? GREY);
+    return {
+      type: isTotal || kind === "lines" ? "line" : "bar",
+      label: cut(name, 40),
+      data: points.map((point) => point.value),
+      backgroundColor: isTotal ? "#fff" : colour,
+      borderColor: colour,
+      borderDash: kind === "lines" ? DASHES[place % DASHES.length] : [],
+      pointRadius: points.length > 40 ? 0 : 3,
+      order: isTotal ? 0 : 1,
+      stack: kind === "stacked" && !isTotal ? "parts" : `own ${place}`,
+    };
+  });
+}
+
+// Steps float between two balances. Where they would be too small to see, the axis is cut.
+function waterfall({ series: [{ points }] }, axis) {
+  const last = points.length - 1;
+  const isBalance = (place) => place === 0 || place === last;
+  let level = 0;
+  const data = points.map(({ value }, place) => [isBalance(place) ? 0 : level, (level = place === last ? value : level + value)]);
+  const [low, high] = [Math.min, Math.max].map((pick) => pick(...data.map((bar) => bar[1])));
+  const room = (high - low) / 2;
+  if (room && (low > 4 * room || high < -4 * room)) {
+    const step = 10 ** Math.floor(Math.log10(room));
+    axis.beginAtZero = false;
+    axis.grace = 0;
+    axis.min = Math.floor((low - room * (low > 0 ? 1 : 0.3)) / step) * step;
+    axis.max = Math.ceil((high + room * (low > 0 ? 0.3 : 1)) / step) * step;
+    axis.ticks.includeBounds = false;
+    axis.title.text += ", axis not from zero";
+  }
+  const backgroundColor = points.map(({ value }, place) => (isBalance(place) ? NAVY : value < 0 ? FALL : RISE));
+  return [{ type: "bar", data, backgroundColor, minBarLength: 1, maxBarThickness: 80 }];
+}
+
+function labelsAndJoins(points) {
+  return {
+    id: "waterfall",
+    afterDatasetsDraw(chart) {
+      const { ctx, chartArea, scales } = chart;
+      const bars = chart.getDatasetMeta(0).data;
+      ctx.save();
+      Object.assign(ctx, { font: `12px ${Chart.defaults.font.family}`, textAlign: "center", fillStyle: INK, strokeStyle: GREY });
+      bars.forEach((bar, place) => {
+        const top = Math.min(bar.y, bar.base);
+        const y = top - 5 > chartArea.top ? top - 5 : Math.max(bar.y, bar.base) + 14;
+        ctx.fillText(points[place].text, bar.x, y, chartArea.width / bars.length - 4);
+        const next = bars[place + 1];
+        if (!next) return;
+        const level = scales.y.getPixelForValue(chart.data.datasets[0].data[place][1]);
+        ctx.beginPath();
+        ctx.moveTo(bar.x + bar.width / 2, level);
+        ctx.lineTo(next.x - next.width / 2, level);
+        ctx.stroke();
+      });
+      ctx.restore();
+    },
+  };
+}
+
+function draw(canvas) {
+  const chart = JSON.parse(canvas.dataset.chart);
+  const isWaterfall = chart.kind === "waterfall";
+  const isRatio = chart.series[0].points[0]?.unit === "percent";
+  const point = ({ datasetIndex, index, dataIndex }) => chart.series[datasetIndex].points[index ?? dataIndex];
+  const size = (value) => (isRatio ? `${compact.format(100 * Math.abs(value))}%` : compact.format(Math.abs(value)));
+  const y = {
+    beginAtZero: true,
+    grace: isWaterfall ? "8%" : 0,
+    stacked: chart.kind === "stacked",
+    border: { display: false },
+    grid: { color: ({ tick }) => (tick?.value === 0 ? "#5b6673" : "#eef0f3") },
+    ticks: { maxTicksLimit: 8, callback: (value) => bracketed(value, size(value)) },
+    title: { display: !isRatio, text: canvas.dataset.currency },
+  };
+  const x = { grid: { display: false }, ticks: { maxRotation: 0, autoSkip: !isWaterfall, autoSkipPadding: 8 } };
+  const nearest = { mode: "nearest", intersect: chart.kind !== "lines" && !isWaterfall, axis: isWaterfall ? "x" : "xy" };
+  canvas.parentElement.classList.add("drawn");
+  new Chart(canvas, {
+    data: {
+      labels: chart.categories.map((text) => wrapped(text, 12)),
+      datasets: isWaterfall ? waterfall(chart, y) : datasets(chart),
+    },
+    plugins: isWaterfall ? [labelsAndJoins(chart.series[0].points)] : [],
+    options: {
+      animation: false,
+      maintainAspectRatio: false,
+      devicePixelRatio: Math.max(2, devicePixelRatio),
+      datasets: { bar: { maxBarThickness: 64 }, line: { borderWidth: 2 } },
+      interaction: nearest,
+      scales: { x, y },
+      onClick: (_, [hit]) => hit && point(hit).link && location.assign(point(hit).link),
+      onHover: (_, [hit]) => (canvas.style.cursor = hit ? "pointer" : ""),
+      plugins: {
+        // Hiding a series would leave a total that its parts do not add up to.
+        legend: { display: !isWaterfall, position: "bottom", onClick: null, labels: { boxWidth: 10, boxHeight: 10 } },
+        tooltip: {
+          callbacks: {
+            title: ([item]) => chart.categories[item.dataIndex],
+            label: (item) => `${chart.series[item.datasetIndex].name}: ${point(item).text}`,
+          },
+        },
+      },
+    },
+  });
+}
+
+Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
+Chart.defaults.font.size = 13;
+Chart.defaults.color = "#5b6673";
+document.querySelectorAll("canvas[data-chart]").forEach(draw);
