@@ -8,6 +8,10 @@ class LedgerError(Exception):
     """A refusal whose message is fit to show as it is, with no traceback."""
 
 
+class LedgerWarning(UserWarning):
+    """Something that a reader of the result must know, though it stops nothing."""
+
+
 @dataclass(frozen=True, slots=True)
 class Fault:
     """One thing wrong with an input. `row` counts as a spreadsheet does, from 1."""

@@ -1,13 +1,13 @@
-"""Replays a book under any basis. `Book` is the whole public interface, with its one error."""
+"""Replays a book under any basis. `Book`, its error and its warning are the public interface."""
 
 from typing import TYPE_CHECKING
 
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, LedgerWarning
 
 if TYPE_CHECKING:
     from replay.book import Book
 
-__all__ = ["Book", "LedgerError"]
+__all__ = ["Book", "LedgerError", "LedgerWarning"]
 
 
 def __getattr__(name: str) -> object:

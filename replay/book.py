@@ -1,19 +1,35 @@
-"""The one way into a book from Python. The command line and the explorer use it too."""
+"""The way into a book from Python. Each method does what the command of the same name does."""
 
+import datetime as dt
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self, Unpack
 
 import pandas as pd
 
+from ledger.errors import LedgerWarning
+from ledger.readers import ReadOptions
 from ledger.store import Receipt, Store
-from projections.figures import figures
 from projections.results import By
-from replay.as_reported import replayed
-from replay.request import Choices, Day, Input, Request
+from replay import comparison
+from replay.audit import check, closing, diff, explain, feed, pack, verifying
+from replay.audit.account_mapping import read_account_mapping
+from replay.audit.explanation import Explanation
+from replay.audit.findings import Thresholds
+from replay.reports import run_report
+from replay.request import Choices, Day, Input, Request, day, moment
+
+Moment = int | dt.datetime | str
+Grouping = By | Literal["total"]
 
 
 class Book:
-    """A SQLite file or a PostgreSQL database that holds one insurer's events."""
+    """One insurer's events, in a SQLite file or at a PostgreSQL URL.
+
+    Anything that a user can mend raises `LedgerError`. What the command line prints as a warning
+    is issued as a `LedgerWarning`, and `choices` are the flags that all reports share.
+    """
 
     def __init__(self, db: str | Path, *, create: bool = False) -> None:
         """With `create`, a book that does not exist yet is made by its first append."""
@@ -23,10 +39,14 @@ class Book:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._store.close()
+        self.close()
 
     def __repr__(self) -> str:
         return f"Book({self._store.name!r})"
+
+    def close(self) -> None:
+        """Lets go of the database. To seal a reporting date, see `close_period`."""
+        self._store.close()
 
     def append(
         self,
@@ -37,22 +57,156 @@ class Book:
         overlap: Literal["refuse", "skip", "keep"] = "refuse",
         round_cash: bool = False,
         dry_run: bool = False,
+        progress: Callable[[int], None] | None = None,
         **reading: Any,
     ) -> Receipt:
-        """Stores files, folders or DataFrames as one batch, whole or not at all."""
-        from ledger.readers import ReadOptions, read_sources
+        """Stores files, folders or DataFrames as one batch, whole or not at all.
 
-        sources = read_sources(inputs, ReadOptions(**reading))
-        return self._store.append(
-            sources,
+        `reading` takes the flags that say how to read them, such as `dates="dmy"`.
+        """
+        from ledger.readers import read_sources
+
+        receipt = self._store.append(
+            read_sources(inputs, ReadOptions(**reading)),
             who=who,
             note=note,
             late=late,
             overlap=overlap,
             round_cash=round_cash,
             dry_run=dry_run,
+            progress=progress,
         )
+        _warn(f"{source.name}: {text}" for source in receipt.sources for text in source.warnings)
+        return receipt
+
+    def reverse(
+        self,
+        *,
+        reason: str,
+        event: int | None = None,
+        batch: int | None = None,
+        who: str | None = None,
+        late: bool = False,
+    ) -> Receipt:
+        """Undoes one event or one batch. It stays in the log."""
+        return self._store.reverse(sequence=event, batch=batch, reason=reason, who=who, late=late)
+
+    def log(self, *, known_at: Moment | None = None, **filters: Any) -> pd.DataFrame:
+        """The events, with who recorded them and from where. The filters are `cohort`, `kind`,
+        `type`, `batch`, `sequences`, `start`, `end`, `text`, `limit` and `offset`."""
+        dates = {name: day(filters[name], name) for name in ("start", "end") if filters.get(name)}
+        return self._store.log(self._store.position(moment(known_at)), **{**filters, **dates})
 
     def replay(self, as_of: Day, *, by: By = None, **choices: Unpack[Choices]) -> pd.DataFrame:
         """Every figure at each reporting date: `date`, any `by` column, `figure` and `value`."""
-        return figures(replayed(self._store, Request.of(as_of, **choices)), by)
+        reported = run_report(self._store, "figures", Request.of(as_of, **choices), by)
+        _warn(reported.results.projection.warnings)
+        return reported.table()
+
+    def report(
+        self, name: str, as_of: Day, *, by: Grouping = None, **choices: Unpack[Choices]
+    ) -> pd.DataFrame:
+        """A statement, movement analysis or disclosure, with the columns of its CSV."""
+        reported = run_report(self._store, name, Request.of(as_of, **choices), by)
+        _warn(reported.results.projection.warnings)
+        return reported.table()
+
+    def compare(
+        self,
+        bases: Sequence[str | Path],
+        as_of: Day,
+        *,
+        vary: str | Sequence[str] = (),
+        figures: Sequence[str] = comparison.USUAL_FIGURES,
+        bridge: bool = False,
+        by: By = None,
+        **choices: Unpack[Choices],
+    ) -> pd.DataFrame:
+        """Figures side by side, or with `bridge` the first basis's equity led to each other's."""
+        if "basis" in choices:
+            raise TypeError("compare takes its bases as its first argument")
+        named = [bases] if isinstance(bases, str | Path) else bases
+        varied = [vary] if isinstance(vary, str) else vary
+        variants = comparison.variants(named, choices.pop("settings", None), varied)
+        request = Request.of(as_of, **choices)
+        compared = comparison.compare(self._store, request, variants, by)
+        _warn(compared.warnings())
+        return compared.bridge() if bridge else compared.table(figures)
+
+    def explain(self, figure: str, as_of: Day, **choices: Unpack[Choices]) -> Explanation:
+        """One cohort's figure by step, formula and event; with no `cohort`, by cohort."""
+        answer = explain.explain(self._store, Request.of(as_of, **choices), figure)
+        _warn(answer.warnings)
+        return answer
+
+    def diff(
+        self, since: Moment, as_of: Day, *, by: By = None, **choices: Unpack[Choices]
+    ) -> pd.DataFrame:
+        """What each batch recorded after `since` did to each figure."""
+        difference = diff.diff(self._store, Request.of(as_of, **choices), since, by)
+        _warn(difference.warnings)
+        return difference.changes
+
+    def check(
+        self,
+        as_of: Day,
+        *,
+        limits: Mapping[str, Any] | None = None,
+        ignore: Collection[str] = (),
+        **choices: Unpack[Choices],
+    ) -> pd.DataFrame:
+        """Missing or odd inputs in the period. `limits` are thresholds such as `curve_days`."""
+        request = Request.of(as_of, **choices)
+        return check.check(self._store, request, Thresholds(**limits or {}), ignore=ignore)
+
+    def close_period(
+        self,
+        as_of: Day,
+        bases: Sequence[str | Path] = ("ifrs17",),
+        *,
+        settings: Mapping[str, Any] | None = None,
+        who: str | None = None,
+        note: str = "",
+    ) -> Receipt:
+        """Seals a reporting date under each of `bases`."""
+        named = [bases] if isinstance(bases, str | Path) else bases
+        requests = [Request.of(as_of, basis=basis, settings=settings) for basis in named]
+        closed = closing.close(self._store, requests, who=who, note=note)
+        _warn(closed.warnings)
+        assert closed.receipt
+        return closed.receipt
+
+    def feed(
+        self,
+        mapping: str | Path,
+        as_of: Day,
+        *,
+        by: Literal["portfolio"] | None = None,
+        restated: bool = False,
+        **choices: Unpack[Choices],
+    ) -> pd.DataFrame:
+        """The period's journal in the general ledger accounts that the file `mapping` gives."""
+        request, codes = Request.of(as_of, **choices), read_account_mapping(mapping)
+        fed = feed.feed(self._store, request, codes, by_portfolio=bool(by), restated=restated)
+        _warn(fed.warnings)
+        return fed.lines
+
+    def verify(self, *, head: str | None = None) -> verifying.Verified:
+        """Checks the chain and replays each close. The result is true only if all is well."""
+        return verifying.verify(self._store, head=head)
+
+    def export(self, folder: str | Path, *, known_at: Moment | None = None) -> None:
+        """Writes an audit pack, which is also the backup."""
+        position = self._store.position(moment(known_at))
+        _warn(pack.export_pack(self._store, folder, position=position).warnings)
+
+    @classmethod
+    def from_export(cls, folder: str | Path, db: str | Path) -> Self:
+        """Rebuilds an audit pack's book, with the same hashes, in a new file or empty database."""
+        pack.import_pack(folder, db)
+        return cls(db)
+
+
+def _warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(text, LedgerWarning, stacklevel=3)

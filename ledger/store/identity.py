@@ -54,8 +54,14 @@ def can_be_appended(event: Event) -> bool:
 
 
 def key(event: Event) -> Hashable:
-    """At most one event in force has each key."""
+    """At most one event in force has each key, unless another `may_follow` it."""
     return event.kind, *(vars(event)[name] for name in _rule(event)[0])
+
+
+def may_follow(event: Event) -> bool:
+    """Whether a later batch may give the key new content. Such an event replaces what came before
+    it, so nothing is counted twice; within one batch their order would be a guess."""
+    return isinstance(event, AssumptionChanged | ClaimsEstimated)
 
 
 def label(event: Event) -> str:

@@ -1,6 +1,6 @@
 """The events of a batch other than actuals: ordered, with repeats set aside, and checked."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
 from ledger.errors import Fault, LedgerError
@@ -73,20 +73,25 @@ class OfferedEvents:
         return [Entry(recorded.event, recorded.sequence) for recorded in found]
 
     def _set_repeats_aside(self, offered: list[Entry[Event]], stored: list[Entry[Event]]) -> None:
-        known: dict[Hashable, Entry[Event]] = {identity.key(e.event): e for e in stored}
+        known: dict[Hashable, list[Entry[Event]]] = defaultdict(list)
+        for entry in stored:
+            known[identity.key(entry.event)].append(entry)
         for entry in offered:
-            first = known.setdefault(identity.key(entry.event), entry)
-            if first is entry:
+            namesakes = known[identity.key(entry.event)]
+            differences = [identity.difference(entry.event, self._whole(e)) for e in namesakes]
+            if None in differences:
+                self._repeat(entry, namesakes[differences.index(None)])
+            elif not namesakes or (identity.may_follow(entry.event) and namesakes[-1].sequence):
                 self.new.append(entry)
-            elif differs := identity.difference(entry.event, self._whole(first)):
-                self._refuse_conflict(entry, first, *differs)
-            elif type(entry.event) is AssetSold and (first.sequence, first.source) == (
-                0,
-                entry.source,
-            ):
-                self._refuse_conflict(entry, first, "asset", "the same amounts")
-            else:
-                self.duplicates[entry.event.kind] += 1
+                namesakes.append(entry)
+            elif differs := differences[-1]:
+                self._refuse_conflict(entry, namesakes[-1], *differs)
+
+    def _repeat(self, entry: Entry[Event], first: Entry[Event]) -> None:
+        if type(entry.event) is AssetSold and (first.sequence, first.source) == (0, entry.source):
+            self._refuse_conflict(entry, first, "asset", "the same amounts")
+        else:
+            self.duplicates[entry.event.kind] += 1
 
     def _whole(self, entry: Entry[Event]) -> Event:
         if entry.sequence and entry.event.kind in codec.ESTIMATE_KINDS:

@@ -24,6 +24,11 @@ FORMULAS = {
     "floor_at_current_rates": "The change in what the floor adds at current over locked-in rates",
     "ratio_at_current_rates": "The change in the effect of recomputing the ratio at current rates",
 }
+INPUTS = {
+    "unwind": ("interest_at_current_rates", "locked_in_interest"),
+    "estimates": ("locked_in_value", "value_on_replaced_curve", "current_value"),
+    "rate_change": ("current_value", "value_on_replaced_curve"),
+}
 
 
 def roll_current_rates(
@@ -47,7 +52,6 @@ def roll_current_rates(
     values["estimates"] += np.where(carried, 0.0, values["transition"])
     values["transition"] *= carried
     totals = {name: layers.by_cohort(amounts) for name, amounts in values.items()}
-    inputs = {name: totals[name] for name in ("locked_in_value", "current_value")}
     in_oci = settings.rate_changes == "oci"
     formula = "The cash flows carried in at current rates, less at locked-in rates"
     moves.add(component, "transition", -totals["transition"], formula)
@@ -57,6 +61,7 @@ def roll_current_rates(
     gains.update({name: -movement(balances) for name, balances in (extras or {}).items()})
     for name, gain in gains.items():
         step = "estimates_at_current_rates" if name == "estimates" else name
+        inputs = {part: totals[part] for part in INPUTS.get(name, INPUTS["estimates"])}
         moves.add(component, step, -gain, FORMULAS[name], **inputs)
         moves.add(
             *("aoci", step, gain) if in_oci else ("other", step, -gain), FORMULAS[name], **inputs
@@ -94,9 +99,10 @@ def keep_layers(
     in_oci: bool,
 ) -> None:
     """Keeps (period x layer) values for the report of AOCI by layer, where any is not zero."""
-    period, column = np.nonzero(np.any([amounts != 0 for amounts in values.values()], axis=0))
+    columns = ("locked_in_value", "current_value", *LAYER_STEPS)
+    given = [values[name] != 0 for name in columns if name in values]
+    period, column = np.nonzero(np.any(given, axis=0))
     if len(period):
-        columns = ("locked_in_value", "current_value", *LAYER_STEPS)
         table = {
             "period": period,
             "cohort": cohort[column],
@@ -110,7 +116,14 @@ def keep_layers(
 
 def _by_layer(layers: LayerReadings, weights: Weights, during: Weights) -> dict[str, Floats]:
     """Each layer's two values, and the steps in the gain from locked-in to current rates."""
-    names = ("locked_in_value", "current_value", "transition", "unwind", "estimates", "rate_change")
+    names = (
+        "transition",
+        "unwind",
+        "estimates",
+        "rate_change",
+        *INPUTS["unwind"],
+        *INPUTS["estimates"],
+    )
     values = {name: np.zeros((layers.rows.shape[0], len(layers.cohort))) for name in names}
     for gauge in weights:
         flow = layers.valued(gauge)
@@ -120,6 +133,9 @@ def _by_layer(layers: LayerReadings, weights: Weights, during: Weights) -> dict[
         )
         values["locked_in_value"] += end * flow.after
         values["current_value"] += end * flow.current
+        values["value_on_replaced_curve"] += end * flow.after_prior
+        values["locked_in_interest"] += held * flow.interest
+        values["interest_at_current_rates"] += held * flow.interest_prior
         values["transition"] += held * (flow.new - flow.new_prior)[:, 0]
         values["unwind"] += held * (flow.interest - flow.interest_prior)
         values["estimates"] += (

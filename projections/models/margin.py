@@ -161,13 +161,14 @@ class Margin:
                 moves.add_changes(component, amounts, formula, **inputs)
             else:
                 moves.add(component, gain.step, amounts[:, 0], formula, **inputs)
-        formula = "The margin times the growth on the cohort's locked-in curve"
+        formula = "The margin times the locked-in growth; new business grows only from its own date"
         moves.add(
             "csm",
             "interest",
             self["interest"],
             formula,
             opening_margin=opening(self["csm"]),
+            new_business=moves.total("csm", "new_business", "transition", "acquired"),
             locked_in_growth=self._position.growth - 1,
         )
         formula = "The margin times the period's units over those plus the units remaining"

@@ -68,7 +68,7 @@ def _measure(
         reserve = roll_prospectively(
             position, limits, carried, moves, unlock=settings.unlocking == "prospective"
         )
-    _close(position, settings, limits, reserve, moves)
+    ratios = _close(position, settings, limits, reserve, moves)
     moves.add(
         "other",
         "premiums_received",
@@ -80,7 +80,7 @@ def _measure(
     )
     dac.roll_constant_level(position, moves, immediate=settings.dac_experience == "immediate")
     expense_acquisition(position, moves, "unsuccessful_acquisition")
-    state_ratio(position, reserve.ratio, moves)
+    state_ratio(position, ratios, moves)
     if moves.detail:
         net_premium_disclosure.roll(position, reserve, moves)
 
@@ -91,15 +91,18 @@ def _close(
     limits: Limits,
     reserve: Reserve,
     moves: CohortMovements,
-) -> None:
-    """Measures the closing balances, with the liability at current rates."""
+) -> Floats:
+    """Measures the closing balances, with the liability at current rates, and gives its ratio."""
     claims, premiums = position["claim"], position["premium"]
     locked = claims.after - reserve.ratio * premiums.after
     current = claims.current - reserve.ratio * premiums.current
-    extras = {}
+    extras, recomputed = {}, reserve.ratio
     if settings.rate_changes == "retrospective":
-        shift = _ratio_on(position, "realised") - _ratio_on(position, "accrued")
-        recomputed = np.clip(reserve.ratio + shift, 0, limits.cap)
+        lifetime = _ratio_on(position, "accrued")
+        over_cap = np.maximum(lifetime - limits.cap, 0) * (reserve.ratio >= limits.cap)
+        under_zero = np.minimum(lifetime, 0) * (reserve.ratio <= 0)
+        shift = _ratio_on(position, "realised") - lifetime
+        recomputed = np.clip(reserve.ratio + over_cap + under_zero + shift, 0, limits.cap)
         extras["ratio_at_current_rates"] = (reserve.ratio - recomputed) * premiums.current
         current = claims.current - recomputed * premiums.current
     floors = [limits.floored(value) - value for value in (locked, current)]
@@ -113,6 +116,7 @@ def _close(
         reserve.release_rate * position["profit_units"].after - (1 - reserve.ratio) * premiums.after
     )
     moves.close("deferred_profit", deferred * limits.limited_pay)
+    return recomputed
 
 
 def _ratio_on(position: Position, curve: str) -> Floats:

@@ -75,6 +75,7 @@ def _needs(settings: EarningSettings) -> Needs:
         {**gauges, **of_risk, **Driver(settings.earning).gauges()},
         incurred_claims.gauges(discounted=rules.rates is not None, risk=bool(of_risk)),
         lock_when_incurred=True,  # IFRS 17.B133
+        even_claims=True,  # or the onerous test would count claims whose premium is already earned
     )
 
 

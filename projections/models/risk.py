@@ -4,11 +4,14 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ledger.vocabulary import FLOW_VECTORS
+from ledger.vocabulary import ACCRUING_VECTORS, FLOW_VECTORS
 from projections.position import Position
 from projections.settings import Numbers, Settings
 from projections.valuation.gauges import Gauge
 from projections.valued import Valued
+
+PLURALS = {"claims": "claim", "premiums": "premium"}
+"""The spellings that `margin_driver` takes too."""
 
 
 class RiskSettings(Settings):
@@ -27,12 +30,16 @@ class RiskSettings(Settings):
     def _factors_are_used(self) -> Self:
         if (self.risk_adjustment == "factors") != bool(self.risk_factors):
             raise ValueError("risk_factors and risk_adjustment=factors go together")
+        if any(factor < 0 for factor in self.risk_factors):
+            raise ValueError("risk_factors cannot be negative")
+        if self.risk_driver in ACCRUING_VECTORS:
+            raise ValueError(f"risk_driver must be a level or a flow, not {self.risk_driver}")
         return self
 
 
 def gauges(settings: RiskSettings) -> dict[str, Gauge]:
     """The gauge `risk`, if the basis has a risk adjustment."""
-    driver, factors = settings.risk_driver, settings.risk_factors
+    driver, factors = PLURALS.get(settings.risk_driver, settings.risk_driver), settings.risk_factors
     match settings.risk_adjustment:
         case "supplied":
             return {"risk": Gauge("risk_adjustment", "level")}

@@ -64,6 +64,8 @@ class Needs:
     """Gauges for the estimates of claims already incurred."""
     lock_when_incurred: bool = False
     """Incurred claims lock in the curve of their accident period, not that of the first layer."""
+    even_claims: bool = False
+    """Claims for remaining cover spread through their row, whatever the cohort's timing."""
     new_layers: bool = False
     """An increase in estimates becomes a layer of its own."""
     realised_cash: bool = False

@@ -66,6 +66,8 @@ class Valuer:
         amounts: pd.DataFrame,
     ) -> Iterator[Valuation]:
         layers = Layers(schedules, self.periods, new_layers=self.needs.new_layers)
+        if self.needs.even_claims:
+            layers.terms = [t.model_copy(update={"claim_timing": "even"}) for t in layers.terms]
         parts = min(-(-len(layers.grid) * len(layers.each) // MOST_CELLS), len(schedules), 4)
         if parts <= 1:
             yield self._value(schedules, layers, events, amounts)

@@ -44,6 +44,9 @@ class Verified:
         """Whether the book is sound and every close is reproduced."""
         return self.chain.ok and all(check.outcome == "reproduced" for check in self.closes)
 
+    def __bool__(self) -> bool:
+        return self.ok
+
 
 def verify(
     store: Store, *, head: str | None = None, progress: Callable[[int], None] | None = None

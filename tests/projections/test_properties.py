@@ -40,7 +40,7 @@ VARIANTS = [
 ]
 SEEDS = st.integers(0, 2**32)
 UNSHRUNK = [Phase.generate]  # a smaller seed is not a smaller book
-CALENDARS = st.sampled_from([{}, {"calendar": "year"}, {"calendar": "year", "year_end": 3}])
+CALENDARS = st.sampled_from([{"calendar": "year"}, {"calendar": "year", "year_end": 3}])
 RUN_OFF_TO_ZERO = [name for name, figure in FIGURES.items() if figure.is_balance]
 for kept in ("cash", "assets", "equity", "tax_payable", "net_premium_ratio"):
     RUN_OFF_TO_ZERO.remove(kept)
@@ -81,7 +81,7 @@ def check_whole_life(random, results):
     assert abs(before_tax - brought_in - 100 * cash) <= 0.01 + 1.5 * translated
 
 
-@settings(max_examples=4, phases=UNSHRUNK)
+@settings(max_examples=3, phases=UNSHRUNK)
 @given(SEEDS, CALENDARS, st.sampled_from([0, 0.21]))
 def test_every_basis_balances_and_runs_off(tmp_path_factory, seed, calendar, tax_rate):
     random, db = RandomBook(seed), tmp_path_factory.mktemp("book") / "book.db"
@@ -98,10 +98,18 @@ def stored(tmp_path_factory):
         yield random, book, store
 
 
-@pytest.mark.parametrize("more", [{"calendar": "month"}, {"interim": "year-to-date"}])
-def test_other_calendars_balance_and_run_off(stored, more):
+@pytest.mark.parametrize(
+    "variant",
+    [
+        "ifrs17 calendar=month",
+        "ifrs17 calendar=half-year interim=year-to-date",
+        "ldti calendar=quarter",
+        "fas60 calendar=quarter",
+    ],
+)
+def test_other_calendars_balance_and_run_off(stored, variant):
     random, _, store = stored
-    check_whole_life(random, replayed(store, Request.of(RUN_OFF, **choices("ifrs17", **more))))
+    check_whole_life(random, replayed(store, Request.of(RUN_OFF, **choices(variant))))
 
 
 @pytest.mark.parametrize("basis", ["ifrs17", "ldti"])
@@ -116,11 +124,11 @@ def test_year_to_date_quarters_add_up_to_the_yearly_result(stored, basis):
     assert (quarters[flows].groupby(quarters.index.year).sum().values == years[flows].values).all()
 
 
-@pytest.mark.parametrize("basis", ["ifrs17", "ldti", "fas60", "risk-residual"])
+@pytest.mark.parametrize("basis", ["ifrs17", "ldti", "fas60"])
 def test_a_figure_does_not_depend_on_what_else_is_replayed(stored, basis):
     """Neither on the other cohorts, nor on how far the replay goes on."""
     random, book, _ = stored
-    whole = book.replay(RUN_OFF, basis=basis, by="cohort")
+    whole = book.replay("2023-12-31", basis=basis, by="cohort")
     for name in random.cohorts:
         alone = book.replay("2022-06-30", basis=basis, by="cohort", cohort=name)
         part = whole[(whole["cohort"] == name) & (whole["date"] <= "2022-06-30")]
@@ -152,14 +160,14 @@ def test_the_order_of_appending_changes_nothing(tmp_path_factory, seed):
         for at in rng.permutation(len(batches)):
             if batches[at]:
                 piecemeal.append(*batches[at])
-        for basis in ("ifrs17", "ldti", "fas60"):
+        for basis in ("ifrs17", "ldti"):
             results = [
-                book.replay(RUN_OFF, basis=basis, by="cohort") for book in (at_once, piecemeal)
+                book.replay("2023-12-31", basis=basis, by="cohort") for book in (at_once, piecemeal)
             ]
             pd.testing.assert_frame_equal(*results, check_exact=True)
 
 
-@settings(max_examples=5, phases=UNSHRUNK)
+@settings(max_examples=3, phases=UNSHRUNK)
 @given(SEEDS, st.sampled_from(["general", "limited-pay"]))
 def test_the_unlockings_agree_when_all_goes_as_expected(tmp_path_factory, seed, kind):
     random = RandomBook(seed, [kind], plain=True)

@@ -57,7 +57,6 @@ CONTRADICTIONS = [
     ([], layer(claims=(100, 201)), "claim", "give each its own name"),
     ([layer(layer="Q")], layer(date="2021-04-01", layer="Q"), "date", "layer Q of cohort A is"),
     ([layer(layer="Q")], layer(date="2021-04-01", layer="Q", view="v"), "date", "in another"),
-    ([change()], change(claims=(1,)), "claim", "give each its own cause"),
     ([scaling()], scaling(factor=1.2), "factor", "factor 1.1, not 1.2"),
     ([transition(csm=1)], transition(csm=2), "csm", "csm 1.0, not 2.0"),
     ([], transition(date="2021-02-01"), "date", "first layer, which is dated 2021-01-01"),
