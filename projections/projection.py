@@ -29,12 +29,14 @@ TABLES = {
     "workings": {
         "step": "int64",
         "sequence": "int64",
-        "formula": "str",
-        "input": "str",
+        "formula": "category",
+        "input": "category",
         "value": "float64",
     },
 }
 LAYER_STEPS = ("transition", "unwind", "estimates", "rate_change", "derecognition")
+Piece = dict[str, NDArray[Any] | str]
+"""Some rows of a table. A text stands for all of them."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Projection:
         detail: bool,
     ) -> "Projection":
         """The tables of one set of movements, whose columns belong to `cohorts`."""
-        movements, workings, statistics = [], [], []
+        movements, workings, statistics = list[Piece](), list[Piece](), list[Piece]()
         for step, minor in booked:
             period, column = np.nonzero(minor)
             zeros = np.zeros(len(period), dtype=np.int64)
@@ -91,22 +93,12 @@ class Projection:
                 (step.inputs or {"": np.nan}).items() if detail and len(period) else ()
             ):
                 value = np.broadcast_to(values, moves.shape)[period, column].astype(np.float64)
-                texts = {"formula": step.formula, "input": name}
-                workings.append(
-                    {
-                        **where,
-                        **{
-                            k: np.full(len(period), text, dtype=object) for k, text in texts.items()
-                        },
-                        "value": value,
-                    }
-                )
+                workings.append({**where, "formula": step.formula, "input": name, "value": value})
         for name, values in moves.statistics.items():
             period, column = np.nonzero(values)
             value = (values * rates.closing)[period, column]
-            names = np.full(len(period), name, dtype=object)
             statistics.append(
-                {"period": period, "cohort": cohorts[column], "name": names, "value": value}
+                {"period": period, "cohort": cohorts[column], "name": name, "value": value}
             )
         layers = [
             _translated(table, rates).assign(cohort=cohorts[table["cohort"]])
@@ -140,19 +132,28 @@ def _translated(layers: pd.DataFrame, rates: Translation) -> pd.DataFrame:
     )
 
 
-def _table(name: str, pieces: Sequence[dict[str, NDArray[Any]]]) -> pd.DataFrame:
+def _table(name: str, pieces: Sequence[Piece]) -> pd.DataFrame:
     if not pieces:
         return _stack(name, [])
-    return pd.DataFrame(
-        {k: np.concatenate([piece[k] for piece in pieces]) for k in pieces[0]}, copy=False
-    )
+    columns: dict[str, Any] = {}
+    for column, first in pieces[0].items():
+        values: list[Any] = [piece[column] for piece in pieces]
+        if isinstance(first, str):
+            owners = np.repeat(np.arange(len(pieces)), [len(piece["period"]) for piece in pieces])
+            columns[column] = pd.Series(values, dtype=TABLES[name][column]).array.take(owners)
+        else:
+            columns[column] = np.concatenate(values)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _stack(name: str, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     filled = [table for table in tables if len(table)]
-    if not filled:
-        return _EMPTY[name]
-    return pd.concat(filled, ignore_index=True) if len(filled) > 1 else filled[0]
+    if len(filled) < 2:
+        return filled[0] if filled else _EMPTY[name]
+    for column in (column for column, kind in TABLES[name].items() if kind == "category"):
+        texts = sorted({text for table in filled for text in table[column].cat.categories})
+        filled = [t.assign(**{column: t[column].cat.set_categories(texts)}) for t in filled]
+    return pd.concat(filled, ignore_index=True)
 
 
 _EMPTY = {
