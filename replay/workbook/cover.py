@@ -12,7 +12,7 @@ from replay.workbook.checks import Verdict, write_verdict
 from replay.workbook.contents import Contents
 from replay.workbook.pages import GREY, HEADING, RED, Page
 
-_WIDTHS = (30, 24, 60)
+_WIDTHS = (28, 22, 76)
 
 
 def write_cover(page: Page, verdict: Verdict, tabs: Mapping[str, str]) -> None:
@@ -47,6 +47,7 @@ def write_cover(page: Page, verdict: Verdict, tabs: Mapping[str, str]) -> None:
             page.text(column, text, text_wrap=True)
         page.text(2, meaning, text_wrap=True, font_color=GREY)
         page.row += 1
+    page.break_before(())
 
 
 def _heading(page: Page, text: str) -> None:

@@ -44,7 +44,7 @@ def write_section(page: Page, section: Section) -> list[Table]:
         if not is_lone:
             page.paragraph(exhibit.title, bold=True)
         tables.append(_write_exhibit(page, exhibit))
-    page.sheet.set_h_pagebreaks(breaks[1:])
+    page.break_before(breaks[1:])
     return tables
 
 
@@ -80,7 +80,7 @@ def _write_cell(page: Page, column: int, row: Row, cell: Cell, formula: str) -> 
 
 
 def _widths(exhibits: Sequence[Exhibit], decimals: int) -> list[float]:
-    """Amounts share one width, which holds the largest in bold and the longest word above it."""
+    """Amounts share one width, which holds the largest of them in bold."""
     rows = [row for exhibit in exhibits for row in exhibit.rows]
     largest, texts = 0.0, dict[int, int]()
     for row in rows:
@@ -89,8 +89,8 @@ def _widths(exhibits: Sequence[Exhibit], decimals: int) -> list[float]:
                 texts[column] = max(texts.get(column, 0), len(cell.value) + 2)
             else:
                 largest = max(largest, abs(cell.value or 0))
-    words = (word for exhibit in exhibits for name in exhibit.columns for word in name.split())
-    amount = max(12, len(accounting(-largest, decimals)), *map(len, words)) + 2
+    titles = (min(len(name), 17) for exhibit in exhibits for name in exhibit.columns)
+    amount = max(12, len(accounting(-largest, decimals)), *titles) + 2
     label = min(max((len(row.label) for row in rows), default=0), _WIDEST_LABEL) + 2
     count = max((len(exhibit.columns) for exhibit in exhibits), default=0)
     columns = [texts.get(column, amount) for column in range(count)]

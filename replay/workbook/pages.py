@@ -14,7 +14,7 @@ HEADING = {"bold": True, "font_color": INK}
 LINE_POINTS = 15
 
 _MOST_POINTS = 409
-_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 115, 200
+_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 130, 220
 """In characters: the most that is shrunk to fit the width of a page."""
 
 
@@ -66,7 +66,7 @@ class Page:
     def rows_a_page(self) -> int:
         """About how many rows one printed page holds."""
         width = sum(self._widths)
-        return max(46, int(width * 0.46)) if width <= _PORTRAIT_WIDTH else max(32, int(width / 4))
+        return max(46, int(width * 0.44)) if width <= _PORTRAIT_WIDTH else max(32, int(width / 4))
 
     def begin(self, title: str, widths: Sequence[float], *, headed: bool = True) -> None:
         """Sets the columns, and writes the title over the reports' heading and cautions."""
@@ -87,6 +87,7 @@ class Page:
 
     def text(self, column: int, text: str, **style: Any) -> None:
         """Text in the current row, which stays text whatever it starts with."""
+        style = {"align": "left", **style}
         if text:
             write_text(self.sheet, self.row, column, printable(text), self.pages.style(**style))
         else:
@@ -119,6 +120,13 @@ class Page:
             self.sheet.merge_range(self.row, first, self.row, last, "", self.pages.style())
         self.text(first, text, text_wrap=True, **style)
         self.row += 1
+
+    def break_before(self, rows: Sequence[int]) -> None:
+        """Ends a sheet. One that would just spill over is shrunk to a single page instead."""
+        if self.row <= 1.25 * self.rows_a_page and sum(self._widths) <= _LANDSCAPE_WIDTH:
+            self.sheet.fit_to_pages(1, 1)
+        else:
+            self.sheet.set_h_pagebreaks(list(rows))
 
     def _fit(self, lines: int) -> None:
         if lines > 1:
