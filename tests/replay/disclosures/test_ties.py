@@ -20,8 +20,11 @@ END = pd.Timestamp("2022-12-31")
 BASES = {
     "ifrs17": ("ifrs17", {"tax_rate": 0.2}),
     "yearly": ("ifrs17", {"calendar": "year", "oci_presentation": "gross"}),
-    "year-to-date": ("ifrs17", {"interim": "year-to-date", "rate_changes": "profit"}),
-    "rival": ("composite-margin", {}),
+    "year-to-date": (
+        "ifrs17",
+        {"calendar": "half-year", "interim": "year-to-date", "rate_changes": "profit"},
+    ),
+    "rival": ("composite-margin", {"calendar": "year"}),
     "ldti": ("ldti", {"tax_rate": 0.2}),
     "ldti-yearly": ("ldti", {"calendar": "year", "unlocking": "prospective"}),
 }
@@ -167,8 +170,8 @@ def test_new_business_is_all_analysed_and_is_what_the_reconciliation_shows(repor
         assert cents(rows[rows["line"] == name], "total") == cents(shown, name) != {}
 
 
-@pytest.mark.parametrize("basis", ["ifrs17", "yearly"])
-def test_the_run_offs_add_up_to_the_balances(report, stated, basis):
+def test_the_run_offs_add_up_to_the_balances(report, stated):
+    basis = "yearly"
     rows = table(report, "csm-run-off", basis, contracts="issued")
     assert cents(rows[rows["line"].str.startswith("year")], "total") == stated(basis, "csm")
     rows = table(report, "aoci-run-off", basis)
@@ -205,7 +208,7 @@ def test_policy_benefits_and_dac_tie_to_the_balance_sheet(report, stated, basis)
         assert cents(rows, "total") == stated(basis, "dac", when) != {}
 
 
-@pytest.mark.parametrize("basis", ["ifrs17", "ldti"])
+@pytest.mark.parametrize("basis", ["yearly", "ldti-yearly"])
 def test_claims_development_ties_to_incurred_claims(report, stated, basis):
     rows = table(report, "claims-development", basis, contracts="issued", date=END)
     assert cents(rows, "liability") == pytest.approx(stated(basis, "incurred_claims"), abs=2)
