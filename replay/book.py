@@ -9,7 +9,7 @@ from typing import Any, Literal, Self, Unpack
 import pandas as pd
 
 from ledger.errors import LedgerWarning
-from ledger.readers import ReadOptions
+from ledger.readers.options import read_options
 from ledger.store import Receipt, Store
 from projections.results import By
 from replay import comparison
@@ -62,12 +62,12 @@ class Book:
     ) -> Receipt:
         """Stores files, folders or DataFrames as one batch, whole or not at all.
 
-        `reading` takes the flags that say how to read them, such as `dates="dmy"`.
+        `reading` takes the flags that say how to read them, such as `dates="day-first"`.
         """
         from ledger.readers import read_sources
 
         receipt = self._store.append(
-            read_sources(inputs, ReadOptions(**reading)),
+            read_sources(inputs, read_options(**reading)),
             who=who,
             note=note,
             late=late,
@@ -190,6 +190,13 @@ class Book:
         fed = feed.feed(self._store, request, codes, by_portfolio=bool(by), restated=restated)
         _warn(fed.warnings)
         return fed.lines
+
+    def pack(self, path: str | Path, as_of: Day, **choices: Unpack[Choices]) -> None:
+        """Writes the close workbook, an .xlsx file."""
+        from replay.workbook import write_workbook
+
+        written = write_workbook(self._store, Request.of(as_of, **choices), path)
+        _warn((*written.warnings, *written.differences))
 
     def verify(self, *, head: str | None = None) -> verifying.Verified:
         """Checks the chain and replays each close. The result is true only if all is well."""

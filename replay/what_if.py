@@ -54,6 +54,12 @@ class WhatIf:
     def warnings(self) -> Iterator[str]:
         """What was left out of the files, and what can have no effect."""
         yield from self._notes
+        contracts = {found.event.contract for found in self.common.of(CohortOpened)}
+        if self.flow_shocks and contracts & {"account-value", "participating-life"}:
+            yield (
+                "A shock scales only the flow that it names. Gross profits, charges and account "
+                "values stay as supplied, so whatever is amortised on them does not unlock."
+            )
         for shock in self._shocks:
             at_once = isinstance(shock, CurveShock) or shock.in_estimates
             if shock.after > self._last or (shock.after == self._last and not at_once):

@@ -2,9 +2,11 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ledger.errors import LedgerError
 
 DateOrder = Literal["day-first", "month-first", "excel-serial"]
 DecimalMark = Literal["point", "comma"]
@@ -66,3 +68,16 @@ class ReadOptions(BaseModel):
     rate_type: RateType | None = Field(default=None, description="What a curve's rates are.")
     compounding: Compounding | None = Field(default=None, description="How rates compound.")
     country: str | None = Field(default=None, description="The column of EIOPA's workbook to read.")
+
+
+def read_options(**given: Any) -> ReadOptions:
+    """The options that were given. One that is unknown or badly spelt is refused by its flag."""
+    try:
+        return ReadOptions(**{name: value for name, value in given.items() if value is not None})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        flag = "--" + str(fault["loc"][0]).replace("_", "-")
+        if fault["type"] == "extra_forbidden":
+            raise LedgerError(f"There is no option {flag} for reading files.") from None
+        cause = fault["msg"].removeprefix("Input ")
+        raise LedgerError(f"{flag} {fault['input']} {cause}.") from None

@@ -66,8 +66,8 @@ def verify(session: Session, head: str | None, progress: Callable[[int], None]) 
 
 
 def _find(session: Session, digest: bytes, walk: "_Walk") -> int | None:
-    if digest in (walk.hash, chain.GENESIS):
-        return walk.sequence if digest == walk.hash else 0
+    if digest == walk.hash:
+        return walk.sequence
     found: int | None = session.value(
         "SELECT sequence FROM events WHERE hash = :digest "
         "UNION ALL SELECT sequence FROM actuals WHERE hash = :digest",

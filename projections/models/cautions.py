@@ -16,6 +16,13 @@ def warn(position: Position, moves: Movements, where: Flags, cause: str) -> None
             moves.warnings.append(f"Cohort {cohort.name}: {cause.format(date)}.")
 
 
+def warn_if_unscaled(position: Position, moves: Movements) -> None:
+    """For the models that scale a balance by `in_force`, and take the scale as one without it."""
+    never_given = position.layers.rows.summed("in_force.given") == 0
+    cause = "it gives no in_force, so its change in the period to {} is taken to involve no lapses"
+    warn(position, moves, never_given & position.change_sequence.any(axis=1), cause)
+
+
 def claims_are_over(position: Position) -> Flags:
     """Claims were expected, and the last of them is past."""
     claims = position["claim"]

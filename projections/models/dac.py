@@ -1,8 +1,11 @@
-"""Deferred acquisition costs on a constant level basis, without interest (ASC 944-30-35-3A, 3B)."""
+"""Deferrals that are amortised on a constant level basis, without interest.
+
+Acquisition costs (ASC 944-30-35-3A, 3B), and unearned revenue on the same basis (944-605-35-2).
+"""
 
 import numpy as np
 
-from projections.arrays import accumulate, opening, ratio
+from projections.arrays import Floats, accumulate, opening, ratio
 from projections.models.units import Units
 from projections.movements import CohortMovements
 from projections.position import Position
@@ -12,24 +15,38 @@ GAUGES = {"in_force": Gauge("in_force", "level"), "in_force_years": Gauge("in_fo
 
 
 def roll_constant_level(position: Position, moves: CohortMovements, *, immediate: bool) -> None:
-    """Amortises actual costs by the period's share of the remaining amount in force times time.
+    """Defers actual acquisition costs, and amortises them."""
+    paid, carried = position.recognised_cash("acquisition"), np.nan_to_num(position.carried("dac"))
+    moves.add_carried("dac", carried)
+    moves.add("dac", "acquisition_paid", paid, "Acquisition costs of successful efforts")
+    purpose = "amortising its acquisition costs"
+    amortise_level(position, moves, "dac", paid + carried, purpose, immediate=immediate)
+
+
+def amortise_level(
+    position: Position,
+    moves: CohortMovements,
+    component: str,
+    deferred: Floats,
+    purpose: str,
+    *,
+    immediate: bool,
+) -> Floats:
+    """Amortises by the period's share of the remaining amount in force times time.
 
     `immediate`: on the opening estimate, and then written down for excess terminations.
-    Otherwise the rest of the term is taken as revised.
+    Otherwise the rest of the term is taken as revised. Returns the closing balances.
     """
     years, level = position["in_force_years"], position["in_force"]
-    paid, carried = position.recognised_cash("acquisition"), np.nan_to_num(position.carried("dac"))
     units = Units(years.expected, years.before if immediate else years.after)
     persists = np.minimum(ratio(level.after, level.before, 1.0), 1) if immediate else 1.0
     persists = np.where(years.after > 0, persists, 0.0)
     kept = (1 - units.share) * persists
-    closing = accumulate((paid + carried) * kept, kept)
-    balance = opening(closing) + paid + carried
-    position.require(["in_force"], balance != 0, "amortising its acquisition costs")
-    moves.add_carried("dac", carried)
-    moves.add("dac", "acquisition_paid", paid, "Acquisition costs of successful efforts")
+    closing = accumulate(deferred * kept, kept)
+    balance = opening(closing) + deferred
+    position.require(["in_force"], balance != 0, purpose)
     moves.add(
-        "dac",
+        component,
         "amortisation",
         -balance * units.share,
         "The balance times the period's in force x time, over that plus what remains",
@@ -38,11 +55,12 @@ def roll_constant_level(position: Position, moves: CohortMovements, *, immediate
         remaining=units.remaining,
     )
     moves.add(
-        "dac",
+        component,
         "write_down",
         -balance * (1 - units.share) * (1 - persists),
         "The amortised balance times the shortfall of revised against expected closing in force",
         expected_in_force=level.before,
         revised_in_force=level.after,
     )
-    moves.close("dac", closing)
+    moves.close(component, closing)
+    return closing

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from projections.arrays import Flags, Floats, ratio
 from projections.models import incurred_claims
+from projections.models.cautions import warn_if_unscaled
 from projections.models.locked_estimates import LockedEstimates
 from projections.models.model import Links, Model
 from projections.models.reserve import BENEFITS, carried_liability, state_ratio
@@ -165,6 +166,7 @@ def _measure(position: Position, settings: Fas60Settings, _: Links, moves: Cohor
     if settings.defer_limited_pay and position.cohorts[0].terms.limited_pay:
         position.require(["profit_units"], position.recognised, "its deferred profit")
     locked = _Locked(position, settings)
+    warn_if_unscaled(position, moves)
     gross = (
         np.abs(position["claim"].before)
         + np.abs(position["premium"].before)

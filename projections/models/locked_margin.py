@@ -10,6 +10,7 @@ from pydantic import Field
 
 from projections.arrays import Floats, movement, opening, ratio
 from projections.models import fulfilment
+from projections.models.cautions import warn_if_unscaled
 from projections.models.fulfilment import FulfilmentSettings
 from projections.models.general import gain_at_recognition
 from projections.models.incurred_claims import claims_incurred
@@ -90,6 +91,7 @@ def _residual(
     interest, expected, after = (
         estimates.at_issue("claim", stage) for stage in ("interest", "expected", "after")
     )
+    warn_if_unscaled(position, moves)
     actual, planned = position["in_force"], estimates.at_issue("in_force", "after")
     at_start = ratio(actual.opening + actual.added, opening(planned) + actual.added, 1.0)
     scales = at_start, ratio(actual.after, planned, 1.0)

@@ -1,4 +1,4 @@
-"""The net level premium reserve of participating life insurance (ASC 944-40-30-29 to 30-31).
+"""The net level premium reserve of participating life insurance (ASC 944-40-30-30).
 
 It is held for the guaranteed benefits on the assumptions at issue, and scaled by actual over
 expected in force. Dividends are an expense as they are paid.

@@ -6,6 +6,7 @@ The balances roll forward on expected cash, so a period's variances go straight 
 import numpy as np
 
 from projections.arrays import Floats, movement, opening, ratio
+from projections.models.cautions import warn_if_unscaled
 from projections.models.reserve import BENEFITS, Limits, Reserve, net_premium_ratio
 from projections.movements import CohortMovements
 from projections.position import Position
@@ -22,6 +23,8 @@ def roll_prospectively(
     """Rolls the liability at locked-in rates, and the deferred profit."""
     claims, premiums, units = position["claim"], position["premium"], position["profit_units"]
     limited = limits.limited_pay
+    if unlock:
+        warn_if_unscaled(position, moves)
     units_at_start = (units.accrued + units.before) / position.growth
     ratios, rates = _reset(position, limits, carried, units_at_start, unlock)
     k, rate = ratios[:, 0], rates[:, 0]

@@ -25,7 +25,7 @@ class Reserve:
 
 @dataclass(frozen=True)
 class Limits:
-    """The cap on the ratio and the floor under the liability (ASC 944-40-30-7A, 35-7B).
+    """The cap on the ratio and the floor under the liability (ASC 944-40-35-7A, 35-7B).
 
     A reinsurance recoverable is capped and floored only while a cohort that it covers is, so it
     takes a gain at once only where the direct liability took a loss (ASC 944-40-30-7, 25-34).

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
-from projections.arrays import Floats, accumulate, movement, opening, ratio
+from projections.arrays import Floats, movement
 from projections.models import account, dac, incurred_claims, participating
 from projections.models.account import AccountSettings
 from projections.models.cautions import warn
@@ -19,7 +19,6 @@ from projections.models.deferral import Deferral, Schedule
 from projections.models.model import Links, Model
 from projections.models.net_premium import NetPremiumSettings
 from projections.models.settlement import expense_acquisition
-from projections.models.units import Units
 from projections.movements import CohortMovements
 from projections.position import Position
 from projections.settings import Unlocking
@@ -162,28 +161,13 @@ def _level_fees(
     position: Position, carried: Floats, moves: CohortMovements, *, immediate: bool
 ) -> Floats:
     """Unearned revenue on DAC's constant level basis (ASC 944-605-35-2)."""
-    years, level = position["in_force_years"], position["in_force"]
-    fees = position.actual("front_end_fee")
-    share = Units(years.expected, years.before if immediate else years.after).share
-    persists = np.minimum(ratio(level.after, level.before, 1.0), 1) if immediate else 1.0
-    persists = np.where(years.after > 0, persists, 0.0)
-    kept = (1 - share) * persists
-    closing = accumulate((fees + carried) * kept, kept)
-    balance, add = opening(closing) + fees + carried, partial(moves.add, FEES.component)
-    position.require(["in_force"], balance != 0, "earning its front-end fees")
-    moves.add_carried(FEES.component, carried)
-    add("front_end_fee", fees, "Actual amounts of type front_end_fee")
-    formula = "The balance times the period's share of the remaining in force x time"
-    add("amortisation", -balance * share, formula, balance=balance, share=share)
-    add(
-        "write_down",
-        -balance * (1 - share) * (1 - persists),
-        "The amortised balance times the shortfall of revised against expected closing in force",
-        expected_in_force=level.before,
-        revised_in_force=level.after,
+    component, fees = FEES.component, position.actual("front_end_fee")
+    moves.add_carried(component, carried)
+    moves.add(component, "front_end_fee", fees, "Actual amounts of type front_end_fee")
+    purpose = "earning its front-end fees"
+    return dac.amortise_level(
+        position, moves, component, fees + carried, purpose, immediate=immediate
     )
-    moves.close(FEES.component, closing)
-    return closing
 
 
 def _models(

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
-from ledger.errors import LedgerError
-from ledger.readers import ReadOptions
+from ledger.readers.options import ReadOptions, read_options
 from replay.commands.flags import Db, FlagGroup, Late, Note, Who, grouped, open_store, option
 from replay.commands.printing import progress, quoted, say
 
@@ -50,21 +49,11 @@ class Reading(FlagGroup):
     __signature__ = _reading_flags()
 
     def __init__(self, **flags: Any) -> None:
-        from pydantic import ValidationError
-
         from replay.request import day
 
         given = {name: value for name, value in flags.items() if value is not None}
         given |= {name: day(given[name], f"--{name}") for name in given.keys() & {"date", "start"}}
-        try:
-            self.options = ReadOptions(**given)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            flag, cause = (
-                str(fault["loc"][0]).replace("_", "-"),
-                fault["msg"].removeprefix("Input "),
-            )
-            raise LedgerError(f"--{flag} {fault['input']} {cause}.") from None
+        self.options = read_options(**given)
 
 
 def register(app: typer.Typer) -> None:
