@@ -8,6 +8,7 @@ import pytest
 from replay import Book
 
 CASES = sorted(path.parent for path in (Path(__file__).parents[1] / "cases").glob("*/expected.csv"))
+MANUAL = (Path(__file__).parents[2] / "docs" / "examples.md").read_text(encoding="utf-8")
 
 
 def compared(case, folder):
@@ -29,5 +30,8 @@ def compared(case, folder):
 def test_the_printed_figures_are_reproduced(case, tmp_path):
     figures = compared(case, tmp_path)
     wrong = figures[~((figures["got"] - figures["value"]).abs() <= figures["tolerance"])]
-    assert len(figures)
     assert wrong.empty, wrong.to_string()
+    amounts = figures[figures["figure"] != "net_premium_ratio"]
+    largest = (amounts["got"] - amounts["value"]).abs().max()
+    (listed,) = (line for line in MANUAL.splitlines() if line.startswith(f"| `{case.name}` |"))
+    assert listed.endswith(f"| {len(figures)} | {largest:.2f} |")
