@@ -56,6 +56,11 @@ class Knowledge:
         days += [event.end[-1].item() for event in added if event.date <= known_by]
         return max(days, default=None)
 
+    def views(self) -> set[str]:
+        """The names of the views that some estimate has."""
+        stored = self.store.estimate_index(self.position)["view"]
+        return {*stored, *(found.event.view for found in self._what_if.added.of(Estimate))} - {""}
+
     def warnings(self) -> list[str]:
         """What a reader of the figures must know about these facts."""
         return [*self._what_if.warnings(), *self._missing_cash()]

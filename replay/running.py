@@ -10,6 +10,7 @@ from ledger.facts import Facts
 from ledger.store import Store
 from projections.interim import year_to_date
 from projections.measurement import measure_company
+from projections.models.cautions import condensed
 from projections.projection import Projection
 from projections.results import Results
 from projections.scope import Scope
@@ -33,6 +34,7 @@ def run(store: Store, request: Request) -> Results:
     parts = [_company(scope)] if "" in chosen else []
     parts += _Cohorts(knowledge, scope, request, needed).projections()
     projection = Projection.join(parts).warning(*knowledge.warnings())
+    projection = replace(projection, warnings=condensed(projection.warnings))
     results = Results(scope, projection, tuple(sorted({*needed, *chosen})), request.start)
     return results.only(chosen) if needed.difference(chosen) else results
 
@@ -146,7 +148,7 @@ def _check_views(knowledge: Knowledge, scope: Scope) -> None:
     """A view that no estimate has would fall back on the untagged ones without a word."""
     views = {scope.basis.settings_of(cohort).view for cohort in scope.cohorts.values()} - {""}
     if views:
-        known = set(knowledge.store.estimate_index(knowledge.position)["view"]) - {""}
+        known = knowledge.views()
         if unknown := sorted(views - known):
             others = f" Its views are {', '.join(sorted(known))}." if known else ""
             raise LedgerError(f"No estimate in the book has the view {unknown[0]!r}.{others}")

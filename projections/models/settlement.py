@@ -3,6 +3,7 @@
 import numpy as np
 
 from projections.arrays import Floats, movement
+from projections.models.cautions import warn_if_claims_are_early
 from projections.movements import Movements
 from projections.position import Position
 
@@ -22,6 +23,7 @@ def roll_settlement(position: Position, moves: Movements, *, due_is_asset: bool)
     def held(name: str) -> Floats:
         return np.cumsum(position.actual(f"{name}.advance"), axis=0) * ~position.recognised
 
+    warn_if_claims_are_early(position, moves)
     moves.cash += paid("premium") - sum(map(paid, OUTFLOWS))
     early = sum(np.abs(position.actual(f"{name}.advance")) for name in ("premium", *ACQUISITION))
     carried_in = np.array([cohort.transition is not None for cohort in position.cohorts])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from replay import LedgerWarning
 from tests.books import COHORT, book_of, flat, yearly
 
 LAYER = """
@@ -46,6 +47,20 @@ def test_even_claims_fall_in_each_quarter_of_a_yearly_row(tmp_path):
     book = book_of(tmp_path, cohort, flat(0), LAYER)
     frame = book.replay("2021-12-31", project=True)
     assert frame[frame["figure"] == "pv_cash_flows"]["value"].tolist() == [175, 150, 125, 100]
+
+
+def test_claims_paid_inside_a_yearly_row_bring_a_warning(tmp_path):
+    book = book_of(tmp_path, COHORT, flat(0), LAYER, f"{CASH}2021-05-31,A,claim,30,")
+    with pytest.warns(LedgerWarning, match="period to 2021-06-30.*claim_timing=even"):
+        book.replay("2021-12-31", project=True)
+
+
+def test_a_warning_that_many_cohorts_share_is_given_once(tmp_path):
+    cohorts = [COHORT.replace(",A,", f",C{n},") for n in range(8)]
+    cash = [f"{CASH}2021-01-01,C{n},premium,5," for n in range(8)]
+    with pytest.warns(LedgerWarning, match="C0 has no layer yet.*So too 7 more") as caught:
+        book_of(tmp_path, *cohorts, *cash).replay("2021-01-31")
+    assert len(caught) == 1
 
 
 def test_a_financial_year_may_end_in_any_month(tmp_path):
