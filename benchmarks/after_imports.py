@@ -6,17 +6,20 @@ import time
 from contextlib import redirect_stdout
 from importlib import import_module
 
-from replay.cli import build_app
+from replay import cli
 
 
 def main(arguments: list[str]) -> None:
-    app = build_app()
+    cli.build_app()
     for name in ("replay.book", "replay.reports"):
         import_module(name)
     started = time.perf_counter()
     with redirect_stdout(io.StringIO()):
-        if status := app(arguments, standalone_mode=False):
-            sys.exit(status)
+        try:
+            cli.main(arguments)
+        except SystemExit as ended:
+            if ended.code:
+                raise
     print(time.perf_counter() - started)
 
 

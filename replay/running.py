@@ -1,6 +1,7 @@
 """Runs a request: chooses the cohorts, and projects them a chunk at a time."""
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -75,15 +76,23 @@ class _Cohorts:
                 found[names[0]] = kept
                 self._report(names)
         if left := [names for names in chunks if names[0] not in found]:
-            with closing(self._outcomes(map(self._chunk, left), len(left))) as outcomes:
-                for names, outcome in zip(left, outcomes, strict=True):
-                    found[names[0]] = outcome.projection
-                    if shelf:
-                        shelf.keep(names, outcome)
-                    self._report(names)
+            found.update(self._project(left))
         if shelf:
             shelf.finish()
         return [found[names[0]] for names in chunks]
+
+    def _project(self, chunks: list[list[str]]) -> Iterator[tuple[str, Projection]]:
+        """Each chunk's snapshot is written while the next is at work."""
+        outcomes, writing = self._outcomes(map(self._chunk, chunks), len(chunks)), None
+        with closing(outcomes), ThreadPoolExecutor(1) as writer:
+            for names, outcome in zip(chunks, outcomes, strict=True):
+                if writing:
+                    writing.result()
+                writing = writer.submit(self._shelf.keep, names, outcome) if self._shelf else None
+                self._report(names)
+                yield names[0], outcome.projection
+        if writing:
+            writing.result()
 
     def _report(self, names: Sequence[str]) -> None:
         self._done += len(names)

@@ -66,8 +66,8 @@ def of_cohorts(session: Session, cohorts: Sequence[str], after: dt.date | None =
     )
 
 
-def extents(session: Session, among: Ranges) -> dict[str, Extent]:
-    """By cohort. Only the runs that `among` cuts through are read row by row."""
+def _in_cut_runs(session: Session, among: Ranges) -> Ranges:
+    """The part of `among` in runs that it cuts through. Only that need be read row by row."""
     cut = session.rows(
         f"SELECT first_sequence, last_sequence {session.spans('runs', 'first_sequence')} "
         "AND last_sequence > span.high",
@@ -79,6 +79,23 @@ def extents(session: Session, among: Ranges) -> dict[str, Extent]:
             "first_sequence = (SELECT max(first_sequence) FROM runs WHERE first_sequence < :low)",
             low=low,
         )
+    return Ranges(cut) & among
+
+
+def last_date(session: Session, among: Ranges) -> str:
+    """The latest date of these actuals, or nothing if there are none."""
+    of_whole_runs = session.value(
+        f"SELECT max(last_date) {session.spans('runs', 'first_sequence')} "
+        "AND last_sequence <= span.high",
+        spans=among.spans,
+    )
+    pieces = _in_cut_runs(session, among).spans
+    of_pieces = session.value(f"SELECT max(date) {session.spans('actuals')}", spans=pieces)
+    return max(of_whole_runs or "", of_pieces or "")
+
+
+def extents(session: Session, among: Ranges) -> dict[str, Extent]:
+    """By cohort."""
     whole_runs = session.rows(
         "SELECT cohort, min(first_date), max(last_date), sum(CAST(gross_minor AS float)) "
         f"{session.spans('runs', 'first_sequence')} AND last_sequence <= span.high GROUP BY cohort",
@@ -87,7 +104,7 @@ def extents(session: Session, among: Ranges) -> dict[str, Extent]:
     pieces = session.rows(
         f"SELECT cohort, min(date), max(date), sum(CAST({GROSS} AS float)) "
         f"{session.spans('actuals')} GROUP BY cohort",
-        spans=(Ranges(cut) & among).spans,
+        spans=_in_cut_runs(session, among).spans,
     )
     found: dict[str, Extent] = {}
     for cohort, first, last, gross in whole_runs + pieces:

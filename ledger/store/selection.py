@@ -101,11 +101,12 @@ class Selection:
     def of_kinds(self, kinds: Sequence[str]) -> list[Recorded[Event]]:
         return self.outlines(f"kind IN {self.session.each('kinds')}", kinds=kinds)
 
-    def whole(self, among: Ranges) -> list[Recorded[Event]]:
-        """Events other than actuals, in log order, with their vectors."""
+    def whole(self, among: Ranges, kinds: Sequence[str] = ()) -> list[Recorded[Event]]:
+        """Events other than actuals, of some kinds or all, in log order, with their vectors."""
         data = "(SELECT data FROM vectors WHERE vectors.sequence = events.sequence)"
         sql = f"SELECT {_OUTLINE}, {data} {self.session.spans('events')}"
-        rows = sorted(self.session.rows(sql, spans=among.spans))
+        sql += f" AND kind || '' IN {self.session.each('kinds')}" if kinds else ""
+        rows = sorted(self.session.rows(sql, spans=among.spans, kinds=kinds))
         return [
             Recorded(sequence, codec.decode(kind, version, date, cohort, body, vectors or b""))
             for sequence, kind, version, date, cohort, body, vectors in rows
@@ -127,12 +128,13 @@ class Selection:
         without: Collection[int],
         after: dt.date | None,
     ) -> Facts:
-        rows = self._rows("sequence, kind", self.cohort_filter, cohorts=list(cohorts))
-        wanted = {sequence for sequence, kind in rows if kind in COHORT_KINDS}.difference(without)
+        sql = f"SELECT sequence FROM events WHERE {self.cohort_filter}"  # from the index alone
+        wanted = {row[0] for row in self.session.rows(sql, cohorts=list(cohorts))}
+        wanted.difference_update(without)
         if sequences is not None:
             wanted.intersection_update(sequences)
         among = Ranges.of(list(wanted)) & self.in_force
-        return Facts(self.whole(among), self._sums(cohorts, after))
+        return Facts(self.whole(among, COHORT_KINDS), self._sums(cohorts, after))
 
     @property
     def cohort_filter(self) -> str:
@@ -195,8 +197,7 @@ class Selection:
         return frame(rows, {"kind": str, "subject": str, "date": "datetime64[s]"})
 
     def latest_dates(self) -> LatestDates:
-        extents = cash.extents(self.session, self.in_force).values()
-        actual = max((extent.last_date for extent in extents), default="")
+        actual = cash.last_date(self.session, self.in_force)
         other = self.session.value(
             f"SELECT max(date) {self.session.spans('events')} AND kind NOT IN (:reversal, :close)",
             spans=self.in_force.spans,

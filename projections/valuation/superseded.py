@@ -7,6 +7,8 @@ from typing import NamedTuple
 from ledger.events import AssumptionChanged, LayerAdded
 from projections.valuation.gauges import TIME, Needs
 
+_LAYER, _CHANGE = LayerAdded.kind, AssumptionChanged.kind
+
 
 class Outline(NamedTuple):
     """An estimate without its numbers."""
@@ -34,15 +36,15 @@ def superseded(outlines: Sequence[Outline], view: str, through: dt.date) -> set[
     There are none where layers share a change, since each share comes from the estimate before,
     nor where the view lays one estimate over another.
     """
-    past = sorted(each for each in outlines if each.date <= through and each.view in ("", view))
-    layers = [each for each in past if each.kind == LayerAdded.kind]
-    if len(layers) != 1 or any(each.view for each in past):
+    past = sorted([each for each in outlines if each.date <= through and each.view in ("", view)])
+    layers = [each for each in past if each.kind == _LAYER]
+    if len(layers) != 1 or (view and any(each.view for each in past)):
         return set()
     found: set[int] = set()
     replaced: set[str] = set()
     for change in reversed(past):
         applies = change.layer in ("", layers[0].layer) and change.date >= layers[0].date
-        if change.kind == AssumptionChanged.kind and applies:
+        if change.kind == _CHANGE and applies:
             if replaced.issuperset(change.vectors):
                 found.add(change.sequence)
             replaced.update(change.vectors)
