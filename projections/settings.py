@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Unlocking = Literal["retrospective", "prospective", "locked"]
+RateChanges = Literal["oci", "profit", "retrospective"]
 Numbers = Annotated[
     tuple[float, ...],
     BeforeValidator(
@@ -50,7 +51,7 @@ WHOLE_BOOK = ("calendar", "year_end", "interim", "assets", "tax_rate")
 class RateSettings(Settings):
     """For bases whose balance sheet is at current rates."""
 
-    rate_changes: Literal["oci", "profit", "retrospective"] = Field(
+    rate_changes: RateChanges = Field(
         "oci", description="Where the difference between current and locked-in rates goes"
     )
     oci_presentation: Literal["net", "gross"] = Field(

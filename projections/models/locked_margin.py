@@ -19,10 +19,17 @@ from projections.models.model import Links, Model
 from projections.models.risk import RiskSettings
 from projections.movements import CohortMovements
 from projections.position import Position
+from projections.settings import RateChanges, RateSettings
 from projections.valuation.gauges import Gauge, Needs, present_value
 
 
-class CompositeSettings(FulfilmentSettings):
+class _ProposalSettings(FulfilmentSettings):
+    rate_changes: RateChanges = Field(
+        "profit", description=RateSettings.model_fields["rate_changes"].description
+    )
+
+
+class CompositeSettings(_ProposalSettings):
     """For one margin and no risk adjustment."""
 
     margin_release: Literal["premiums-and-claims", "outflows"] = Field(
@@ -30,7 +37,7 @@ class CompositeSettings(FulfilmentSettings):
     )
 
 
-class ResidualSettings(RiskSettings, FulfilmentSettings):
+class ResidualSettings(_ProposalSettings, RiskSettings):
     """For a risk adjustment and a residual margin."""
 
 

@@ -72,3 +72,9 @@ def test_the_narrowest_override_wins(tmp_path):
     assert ledger.figures(2021, basis, margin_driver="premiums")["csm_release"] == [75]
     narrowest = {"cohort.A.margin_driver": "coverage_units"}
     assert ledger.figures(2021, basis, **narrowest)["csm_release"] == [10]
+
+
+@pytest.mark.parametrize("method", ["composite-margin", "risk-residual"])
+def test_a_file_that_names_only_its_method_gets_the_preset_s_defaults(tmp_path, method):
+    (path := tmp_path / "own.toml").write_text(f'method = "{method}"')
+    assert load_basis(path).settings == load_basis(method).settings
