@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ledger.errors import LedgerError
 from replay.audit.explain import explain, explain_trace
 from replay.audit.explanation import Explanation, Step
-from replay.exhibit import Cell, Exhibit
+from replay.exhibit import Exhibit
 from replay.explorer.choices import Place, link
 from replay.explorer.document import Number, number, page_of
 from replay.explorer.sheets import Folio, Sheet
@@ -34,6 +34,7 @@ class Amount:
 
     report: str
     table: str
+    section: str
     line: str
     column: str
     heading: tuple[str, ...]
@@ -47,7 +48,8 @@ class Amount:
     is_traced: bool = False
     parts: tuple[Part, ...] = ()
     within: tuple[Part, ...] = ()
-    """For a number with no trace: the totals that include it."""
+    beside: tuple[Part, ...] = ()
+    """For a number with no trace: the totals that include it, and the rest of its line."""
     cohort: str | None = None
     start: dt.date | None = None
     date: dt.date | None = None
@@ -78,11 +80,12 @@ class Inquiry:
 
     def amount(self) -> Amount:
         folio, exhibit = self._folio, self._sheet.exhibit
-        shown = self._number(self._row)
+        shown = self._number(self._row, self._column)
         request = replace(self._view.request, basis=self._request.basis)
         amount = Amount(
             report=folio.title,
             table=exhibit.title,
+            section=_section(exhibit, self._row),
             line=_line(exhibit, self._row),
             column=exhibit.columns[self._column],
             heading=tuple(heading(self._site.store, request, folio.currency)),
@@ -142,7 +145,9 @@ class Inquiry:
         )
 
     def _gap(self, answer: Explanation) -> Iterator[str]:
-        """The explanation is a replay of its own, so it can check the number that it explains."""
+        """Why the total is not the number that led here. It is a replay of its own, so a check."""
+        if answer.unit == "ratio" and self._place.of is not None:
+            yield "This is the cohort's own ratio, before it is weighted by its share of premiums."
         is_whole = self._place.of is None and not self._place.back
         if is_whole and abs(answer.value - float(self._cell.value or 0)) > 1e-9:
             yield (
@@ -157,15 +162,22 @@ class Inquiry:
         shown, pages = page_of(len(rows[self._row].adds), self._place.page)
         above = [at for at, row in enumerate(rows) if self._row in row.adds]
         parts, within = self._parts(rows[self._row].adds[shown]), self._parts(above)
-        return replace(amount, parts=parts, within=within, page=self._place.page, pages=pages)
+        beside = tuple(
+            Part(name, found)
+            for column, name in enumerate(self._sheet.exhibit.columns)
+            if column != self._column and (found := self._number(self._row, column)).link
+        )
+        page = self._place.page
+        return replace(amount, parts=parts, within=within, beside=beside, page=page, pages=pages)
 
     def _parts(self, rows: Sequence[int]) -> tuple[Part, ...]:
-        parts = (Part(self._sheet.exhibit.rows[at].label, self._number(at)) for at in rows)
+        lines = self._sheet.exhibit.rows
+        parts = (Part(lines[at].label, self._number(at, self._column)) for at in rows)
         return tuple(part for part in parts if part.amount.value is not None)
 
-    def _number(self, row: int) -> Number:
-        cell: Cell = self._sheet.exhibit.rows[row].cells[self._column]
-        address = f"{self._cells_at}&cell={self._at}.{row}.{self._column}"
+    def _number(self, row: int, column: int) -> Number:
+        cell = self._sheet.exhibit.rows[row].cells[column]
+        address = f"{self._cells_at}&cell={self._at}.{row}.{column}"
         return number(cell, self._folio.decimals, address)
 
 
@@ -178,9 +190,14 @@ def _notes(answer: Explanation) -> Iterator[str]:
     return (note for note in answer.notes if " does not permit " not in note)
 
 
+def _section(exhibit: Exhibit, place: int) -> str:
+    """The heading that a row is under. A total ends a section."""
+    marks = [row for row in exhibit.rows[:place] if row.style in ("heading", "total")]
+    return marks[-1].label if marks and marks[-1].style == "heading" else ""
+
+
 def _line(exhibit: Exhibit, place: int) -> str:
     """A row's label, after its section's heading if the label alone would not tell it apart."""
-    label = exhibit.rows[place].label
-    headings = [row.label for row in exhibit.rows[:place] if row.style == "heading"]
+    label, section = exhibit.rows[place].label, _section(exhibit, place)
     is_repeated = sum(row.label == label and bool(row.cells) for row in exhibit.rows) > 1
-    return f"{headings[-1]}: {label}" if headings and is_repeated else label
+    return f"{section}: {label}" if section and is_repeated else label

@@ -30,6 +30,10 @@ class Opened:
 
     @classmethod
     def comparison(cls, site: Site, choice: Compared, root: str = "") -> "Opened":
+        """With no other basis chosen, it is of this one's unlockings."""
+        others = [n for n in dict.fromkeys(choice.against) if n != site.basis(choice.basis).name]
+        varied = {"vary": "unlocking", "unlocking": None} if choice.vary or not others else {}
+        choice = choice.model_copy(update={"against": others, **varied})
         view = site.view(choice)
         folio = comparison_folio(site, view, choice)
         return cls(site, view, folio, f"{root}/compare", choice.given(Compared) | view.pins)
@@ -48,6 +52,7 @@ class Opened:
         if not self.folio.bases:
             return [first, *rest]
         titles = " against ".join(dict.fromkeys(each.title for each in self.folio.bases.values()))
+        titles += ", under each unlocking" * ("vary" in self.pinned)
         own = (
             line.replace("Settings:", f"Settings of {self.view.request.basis.name}:", 1)
             if line.startswith("Settings:")

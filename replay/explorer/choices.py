@@ -49,7 +49,7 @@ class Choice(Known):
     start: Words | None = Field(None, alias="from", description="The first date to report.")
     basis: Words | None = Field(None, description="A preset, or a basis that `serve` was given.")
     unlocking: Unlocking | None = None
-    calendar: Literal["month", "quarter", "year"] | None = None
+    calendar: Words | None = Field(None, description="The length of a period, such as `year`.")
     portfolio: Words | None = None
     cohort: Words | None = None
     as_reported: bool = Field(False, description="Keep closed periods as they were sealed.")

@@ -154,12 +154,12 @@ def _columns(event: Event) -> dict[str, list[Any]]:
 
 
 def _fields(event: Event) -> dict[str, Any]:
-    """Cash is given as exact text, in whole units of its currency."""
+    """Cash is exact, and in whole units of its currency."""
     tabled = {"start", "end", "vectors", "tenors", "rates", "reports"}
     fields = event.model_dump(mode="json", exclude=tabled, exclude_defaults=True)
     if isinstance(event, Actual):
         for name in [name for name in fields if name.endswith("_minor")]:
-            fields[name.removesuffix("_minor")] = str(major(fields.pop(name), event.currency))
+            fields[name.removesuffix("_minor")] = major(fields.pop(name), event.currency)
     if isinstance(event, PeriodClosed):
         fields["bases"] = _sealed_bases(event)
     return fields

@@ -145,10 +145,9 @@ def _comparison(site: Site, view: View, choice: Compared) -> Folio:
 
 
 def _variants(site: Site, basis: Basis, choice: Compared) -> dict[str, Basis]:
-    """With no other basis chosen, the unlockings of this one. All share a chosen calendar."""
-    others = [site.basis(name) for name in dict.fromkeys(choice.against) if name != basis.name]
-    vary = ["unlocking"] if choice.vary or not others else []
+    """All share a calendar that is chosen. An unlocking that is chosen is the first one's."""
+    others = [site.basis(name) for name in choice.against]
     if not others and "unlocking" not in basis.method.settings.model_fields:
         raise LedgerError(f"{basis.title} has no unlocking to vary. Tick a basis to set beside it.")
     shared = {"calendar": choice.calendar} if choice.calendar else {}
-    return variants([basis, *others], shared, vary)
+    return variants([basis, *others], shared, [choice.vary] if choice.vary else [])

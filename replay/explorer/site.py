@@ -70,11 +70,22 @@ class Site:
         return self.bases[name or next(iter(self.bases))]
 
     def position(self, known: Known) -> int:
-        return self.store.position(moment(known.known_at))
+        try:
+            return self.store.position(moment(known.known_at))
+        except OverflowError:
+            raise LedgerError(f"known-at {known.known_at!r} is outside the calendar.") from None
 
     def outline(self, position: int) -> Outline:
         digest = self.store.hash_at(position)
         return self._outlines.get(digest, lambda: self._outline(position, digest))
+
+    def head(self) -> Outline:
+        """For the menu and the form, which must stand even where the events cannot be read."""
+        position = self.store.position()
+        try:
+            return self.outline(position)
+        except LedgerError:
+            return Outline(position, self.store.hash_at(position), None, (), ())
 
     def recall(self, position: int, key: Hashable, make: Callable[[], T]) -> T:
         """Something that depends only on the log up to a position, and on `key`."""

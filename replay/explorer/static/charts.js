@@ -4,6 +4,7 @@
 const COLOURS = ["#17365d", "#d9a636", "#3f8f8b", "#b5533c", "#7fa6cf", "#6b5b95", "#8aa35a", "#c98fa6"];
 const [NAVY, RISE, FALL, GREY, INK] = ["#17365d", "#3f8f8b", "#b5533c", "#b8bfc8", "#1d2733"];
 const DASHES = [[], [7, 3], [2, 3]];
+const MOST_UPRIGHT = 8;
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
 const cut = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
@@ -47,7 +48,6 @@ function waterfall({ series: [{ points }] }, axis) {
   if (room && (low > 4 * room || high < -4 * room)) {
     const step = 10 ** Math.floor(Math.log10(room));
     axis.beginAtZero = false;
-    axis.grace = 0;
     axis.min = Math.floor((low - room * (low > 0 ? 1 : 0.3)) / step) * step;
     axis.max = Math.ceil((high + room * (low > 0 ? 0.3 : 1)) / step) * step;
     axis.ticks.includeBounds = false;
@@ -57,24 +57,30 @@ function waterfall({ series: [{ points }] }, axis) {
   return [{ type: "bar", data, backgroundColor, minBarLength: 1, maxBarThickness: 80 }];
 }
 
-function labelsAndJoins(points) {
+// Writes each bar's amount at its far end, and joins it to the next.
+function labelsAndJoins(points, isSideways) {
+  const at = (along, across) => (isSideways ? [across, along] : [along, across]);
+  const [along, across, thickness] = isSideways ? ["y", "x", "height"] : ["x", "y", "width"];
   return {
     id: "waterfall",
     afterDatasetsDraw(chart) {
-      const { ctx, chartArea, scales } = chart;
+      const { ctx, scales } = chart;
       const bars = chart.getDatasetMeta(0).data;
       ctx.save();
-      Object.assign(ctx, { font: `12px ${Chart.defaults.font.family}`, textAlign: "center", fillStyle: INK, strokeStyle: GREY });
+      ctx.font = `13px ${Chart.defaults.font.family}`;
+      Object.assign(ctx, { fillStyle: INK, textBaseline: "middle", textAlign: isSideways ? "left" : "center" });
       bars.forEach((bar, place) => {
-        const top = Math.min(bar.y, bar.base);
-        const y = top - 5 > chartArea.top ? top - 5 : Math.max(bar.y, bar.base) + 14;
-        ctx.fillText(points[place].text, bar.x, y, chartArea.width / bars.length - 4);
+        const end = isSideways ? Math.max(bar.x, bar.base) + 6 : Math.min(bar.y, bar.base) - 9;
+        Object.assign(ctx, { strokeStyle: "#fff", lineWidth: 5, lineJoin: "round" });
+        ctx.strokeText(points[place].text, ...at(bar[along], end));
+        Object.assign(ctx, { strokeStyle: GREY, lineWidth: 1 });
+        ctx.fillText(points[place].text, ...at(bar[along], end));
         const next = bars[place + 1];
         if (!next) return;
-        const level = scales.y.getPixelForValue(chart.data.datasets[0].data[place][1]);
+        const level = scales[across].getPixelForValue(chart.data.datasets[0].data[place][1]);
         ctx.beginPath();
-        ctx.moveTo(bar.x + bar.width / 2, level);
-        ctx.lineTo(next.x - next.width / 2, level);
+        ctx.moveTo(...at(bar[along] + bar[thickness] / 2, level));
+        ctx.lineTo(...at(next[along] - next[thickness] / 2, level));
         ctx.stroke();
       });
       ctx.restore();
@@ -85,39 +91,43 @@ function labelsAndJoins(points) {
 function draw(canvas) {
   const chart = JSON.parse(canvas.dataset.chart);
   const isWaterfall = chart.kind === "waterfall";
+  const isSideways = isWaterfall && chart.categories.length > MOST_UPRIGHT;
   const isRatio = chart.series[0].points[0]?.unit === "percent";
   const point = ({ datasetIndex, index, dataIndex }) => chart.series[datasetIndex].points[index ?? dataIndex];
   const size = (value) => (isRatio ? `${compact.format(100 * Math.abs(value))}%` : compact.format(Math.abs(value)));
-  const y = {
+  const amounts = {
     beginAtZero: true,
-    grace: isWaterfall ? "8%" : 0,
     stacked: chart.kind === "stacked",
     border: { display: false },
     grid: { color: ({ tick }) => (tick?.value === 0 ? "#5b6673" : "#eef0f3") },
-    ticks: { maxTicksLimit: 8, callback: (value) => bracketed(value, size(value)) },
+    ticks: { maxTicksLimit: 9, callback: (value) => bracketed(value, size(value)) },
     title: { display: !isRatio, text: canvas.dataset.currency },
   };
-  const x = { grid: { display: false }, ticks: { maxRotation: 0, autoSkip: !isWaterfall, autoSkipPadding: 8 } };
-  const nearest = { mode: "nearest", intersect: chart.kind !== "lines" && !isWaterfall, axis: isWaterfall ? "x" : "xy" };
+  const names = { grid: { display: false }, ticks: { maxRotation: 0, autoSkip: !isWaterfall, autoSkipPadding: 8 } };
+  const nearest = { mode: "nearest", intersect: chart.kind !== "lines" && !isWaterfall, axis: isSideways ? "y" : isWaterfall ? "x" : "xy" };
+  const swatch = chart.kind === "lines" ? { boxWidth: 28, boxHeight: 0 } : { boxWidth: 10, boxHeight: 10 };
   canvas.parentElement.classList.add("drawn");
+  if (isSideways) canvas.parentElement.style.height = `${4 + 1.45 * chart.categories.length}rem`;
   new Chart(canvas, {
     data: {
-      labels: chart.categories.map((text) => wrapped(text, 12)),
-      datasets: isWaterfall ? waterfall(chart, y) : datasets(chart),
+      labels: chart.categories.map((text) => (isSideways ? cut(text, 40) : wrapped(text, 12))),
+      datasets: isWaterfall ? waterfall(chart, amounts) : datasets(chart),
     },
-    plugins: isWaterfall ? [labelsAndJoins(chart.series[0].points)] : [],
+    plugins: isWaterfall ? [labelsAndJoins(chart.series[0].points, isSideways)] : [],
     options: {
       animation: false,
       maintainAspectRatio: false,
       devicePixelRatio: Math.max(2, devicePixelRatio),
       datasets: { bar: { maxBarThickness: 64 }, line: { borderWidth: 2 } },
       interaction: nearest,
-      scales: { x, y },
+      indexAxis: isSideways ? "y" : "x",
+      scales: isSideways ? { x: amounts, y: names } : { x: names, y: amounts },
+      layout: { padding: isSideways ? { right: 120 } : { top: isWaterfall ? 18 : 0 } },
       onClick: (_, [hit]) => hit && point(hit).link && location.assign(point(hit).link),
       onHover: (_, [hit]) => (canvas.style.cursor = hit ? "pointer" : ""),
       plugins: {
         // Hiding a series would leave a total that its parts do not add up to.
-        legend: { display: !isWaterfall, position: "bottom", onClick: null, labels: { boxWidth: 10, boxHeight: 10 } },
+        legend: { display: !isWaterfall, position: "bottom", onClick: null, labels: swatch },
         tooltip: {
           callbacks: {
             title: ([item]) => chart.categories[item.dataIndex],
