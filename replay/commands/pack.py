@@ -25,7 +25,9 @@ def pack(
         written = write_workbook(store, replaying.request(progress=advance), output)
     warn(*written.warnings)
     tell(*written.cautions)
-    tell(*(f"Left out: {title}. {reason}" for title, reason in written.left_out.items()))
+    for reason in dict.fromkeys(written.left_out.values()):
+        titles = (title for title, own in written.left_out.items() if own == reason)
+        tell(f"Left out: {'; '.join(titles)}. {reason}")
     say(f"Wrote {output}: {len(written.sheets)} sheets.", f"Head hash {written.head_hash}")
     if written.differences:
         count = f"{len(written.differences)} of {written.tie_outs} tie-outs differ"

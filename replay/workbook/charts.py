@@ -8,6 +8,7 @@ from replay.workbook.pages import GREY, INK, Page
 from replay.workbook.ties import OCI, PROFIT, Sheets
 
 _COLOURS = (INK, "#D9922E")
+_UNITS = ("", " thousands", " millions", " billions")
 _WIDTH, _HEIGHT, _ROWS = 520, 300, 16
 """A chart's pixels, and the rows that it takes with the gap below it."""
 
@@ -27,7 +28,7 @@ def write_charts(page: Page, sheets: Sheets) -> None:
     page.begin("Charts", [76, 76])
     drawn = [(title, series) for title, series in _charts(sheets) if series]
     for place, (title, series) in enumerate(drawn):
-        chart = _chart(page, f"{title} ({sheets.results.scope.currency})", series)
+        chart = _chart(page, title, series)
         down, across = divmod(place, 2)
         page.sheet.insert_chart(page.row + down * _ROWS, across, chart, {"description": title})
     page.sheet.fit_to_pages(1, 1)
@@ -81,17 +82,25 @@ def _chart(page: Page, title: str, every: Sequence[Series]) -> Any:
             }
         )
     small, faint = {"size": 9, "color": GREY}, {"color": "#DDDDDD"}
-    chart.set_title({"name": title, "name_font": {"size": 12, "color": INK}})
+    values = [value for series in every for value in series.values]
+    largest = max(map(abs, values))
+    commas = sum(largest >= 10 * 1000**power for power in range(1, len(_UNITS)))
+    digits, unit = "#,##0" + "," * commas, page.pages.contents.results.scope.currency
+    chart.set_title(
+        {"name": f"{title} ({unit}{_UNITS[commas]})", "name_font": {"size": 12, "color": INK}}
+    )
     chart.set_x_axis({"num_font": small, "label_position": "low", "major_tick_mark": "none"})
     chart.set_y_axis(
         {
             "num_font": small,
-            "num_format": "#,##0;(#,##0)",
+            "num_format": f"{digits};({digits})",
+            "min": 0 if min(values) >= 0 else None,
+            "max": 0 if max(values) <= 0 < largest else None,
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": faint},
         }
     )
-    chart.set_legend({"position": "bottom", "font": small} if len(every) > 1 else {"none": True})
+    chart.set_legend({"position": "bottom", "font": small})
     chart.set_chartarea({"border": faint})
     chart.set_size({"width": _WIDTH, "height": _HEIGHT})
     return chart

@@ -23,7 +23,7 @@ def write_cover(page: Page, verdict: Verdict, tabs: Mapping[str, str]) -> None:
     for caution in contents.cautions:
         page.paragraph(caution, bold=True, font_color=RED)
     for label, fact in _facts(contents):
-        page.text(0, label, font_color=GREY)
+        page.text(0, label, font_color=GREY, valign="top")
         page.paragraph(fact, 1)
     page.text(0, "Checks", font_color=GREY)
     page.sheet.merge_range(page.row, 1, page.row, 2, "", page.pages.style())

@@ -53,8 +53,9 @@ def _write_exhibit(page: Page, exhibit: Exhibit) -> Table:
     page.header((page.pages.contents.results.scope.currency, *exhibit.columns), 1 + texts)
     table = Table(exhibit, page.row, page.name)
     formulas = totals(table, page.pages.decimals)
-    indent = int(any(row.style == "heading" for row in exhibit.rows))
+    indent = 0
     for place, row in enumerate(exhibit.rows):
+        indent = {"heading": 1, "total": 0}.get(row.style, indent)
         look, depth = _ROWS[row.style], {"item": indent, "memo": indent + 1}.get(row.style, 0)
         page.text(0, row.label, indent=depth, text_wrap=len(row.label) > _WIDEST_LABEL, **look)
         for column, cell in enumerate(row.cells):

@@ -30,7 +30,8 @@ class Pages:
     def style(self, **properties: Any) -> Any:
         """A cell format."""
         if (key := frozenset(properties.items())) not in self._styles:
-            self._styles[key] = self.book.add_format({"valign": "top", **properties})
+            place = "top" if properties.get("text_wrap") else "vcenter"
+            self._styles[key] = self.book.add_format({"valign": place, **properties})
         return self._styles[key]
 
     def add(self, tab: str) -> "Page":

@@ -107,6 +107,9 @@ def movement_ties(sheets: Sheets) -> Iterator[Tie]:
         label = "closing balances = balance sheet"
         yield Tie(f"Contracts issued: {label}", date, -debit(date, ISSUED), sheets.issued(date))
         yield Tie(f"Reinsurance held: {label}", date, debit(date, HELD), sheets.held(date))
+        bonds = table.at(date, "Closing balance", under=component_title("bonds"))
+        carried = sheets.table("balance-sheet").at(date, ACCOUNTS["bonds"].title)
+        yield Tie(f"Bonds: {label}", date, bonds, carried)
         if before:
             opening, closed = table.at(date, "Opening balance"), table.at(before, "Closing balance")
             yield Tie("Opening balances = the closing balances before", date, opening, closed)

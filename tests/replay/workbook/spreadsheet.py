@@ -1,6 +1,7 @@
 """Calculates the few kinds of formula that a workbook has, from its cells and not their caches."""
 
 import re
+from functools import cache
 
 import numpy as np
 import openpyxl
@@ -17,6 +18,7 @@ class Spreadsheet:
         self.book = openpyxl.load_workbook(path)
         self.cached = openpyxl.load_workbook(path, data_only=True)
         self._known = {}
+        self._block = cache(lambda sheet, cells: self.book[sheet][cells])
 
     def cells(self, *kinds):
         rows = (row for sheet in self.book for row in sheet.iter_rows())
@@ -53,21 +55,27 @@ class Spreadsheet:
         return self._known[cell]
 
     def _calculate(self, cell):
-        def python(found):
-            if found["cells"]:
-                sheet = found["quoted"] or found["bare"] or cell.parent.title
-                return f"at({sheet!r},{found['cells'].replace('$', '')!r})"
-            return found["text"] or {"=": "==", "&": "*Text(1)+"}[found["operator"]]
-
         def at(sheet, cells):
+            block = self._block(sheet, cells)
             if ":" not in cells:
-                return self.value(self.book[sheet][cells])
-            block = [each for row in self.book[sheet][cells] for each in row]
+                return self.value(block)
+            block = [each for row in block for each in row]
             if "SUBTOTAL" in cell.value:
                 block = [each for each in block if "SUBTOTAL" not in str(each.value)]
             return np.array([self.value(each) for each in block], dtype=object)
 
-        return eval(_TOKEN.sub(python, cell.value[1:]), {**_FUNCTIONS, "at": at})
+        return eval(_compiled(cell.parent.title, cell.value), {**_FUNCTIONS, "at": at})
+
+
+@cache
+def _compiled(own_sheet, formula):
+    def python(found):
+        if found["cells"]:
+            sheet = found["quoted"] or found["bare"] or own_sheet
+            return f"at({sheet!r},{found['cells'].replace('$', '')!r})"
+        return found["text"] or {"=": "==", "&": "*Text(1)+"}[found["operator"]]
+
+    return compile(_TOKEN.sub(python, formula[1:]), formula, "eval")
 
 
 class Text(int):

@@ -116,7 +116,7 @@ def test_changing_a_line_of_a_note_fails_a_tie_out(first_year, sheet, label):
 @pytest.mark.parametrize(
     ("case", "basis", "as_of", "start", "tie"),
     [
-        ("ifrs17-example-12c", "ifrs17", Y2, None, "Reinsurance held: coverage and claims"),
+        ("ifrs17-example-12c", "ifrs17", Y1, None, "Reinsurance held: coverage and claims"),
         ("ifrs17-example-10", "ifrs17", Y1, None, "Contracts issued: claims development"),
         ("ldti-example-6", "ldti", Y2, Y2, "Contracts issued: bridge of policy benefits"),
     ],
@@ -128,20 +128,20 @@ def test_the_notes_of_published_examples_tie(ledger, case, basis, as_of, start, 
 
 
 def test_a_long_journal_is_split_and_loses_no_line(ledger, monkeypatch):
-    monkeypatch.setattr(sheets, "ROWS_A_SHEET", 11)
+    monkeypatch.setattr(sheets, "ROWS_A_SHEET", 7)
     monkeypatch.setattr(journal, "MOVEMENTS_A_READ", 1)
-    written, book = pack(ledger.term(), Y2)
+    written, book = pack(ledger.term(), Y2, "fas60")
     parts = [book.rows(name)[1:] for name in written.sheets if name.startswith("Journal")]
-    whole = reports.run_report(ledger.store, "journal", ask(Y2)).table()
+    whole = reports.run_report(ledger.store, "journal", ask(Y2, "fas60")).table()
     assert len(parts) > 2
-    assert {len(part) for part in parts[:-1]} == {11}
+    assert {len(part) for part in parts[:-1]} == {7}
     assert [row for part in parts for row in part] == whole.to_numpy().tolist()
 
 
 def test_users_text_stays_text_and_yen_have_no_decimals(ledger):
     tables = (COHORT.replace("USD", "JPY").replace("Life", "@Life"), LAYER, PAID)
     ledger.add(RATES, RESET, *(table.replace(",A,", ",=1+1,") for table in tables))
-    _, book = pack(ledger, cohort="=1+1", portfolio="@Life")
+    _, book = pack(ledger, Y1, "fas60", cohort="=1+1", portfolio="@Life")
     named = [cell for cell in book.cells("s", "f") if cell.value in ("=1+1", "@Life")]
     assert {cell.parent.title for cell in named} >= {"Cover", "Journal"}
     assert {cell.data_type for cell in named} == {"s"}
@@ -150,9 +150,9 @@ def test_users_text_stays_text_and_yen_have_no_decimals(ledger):
 
 def test_one_portfolio_as_reported_leaves_out_a_late_claim(ledger):
     ledger.term().add(*OTHER)
-    ledger.close(Y1)
+    ledger.close(Y1, "fas60")
     ledger.add(f"{CASH}\n2021-06-30,A,claim,50", late=True)
-    _, book = pack(ledger, Y2, as_reported=True, portfolio="Life")
+    _, book = pack(ledger, Y2, "fas60", as_reported=True, portfolio="Life")
     assert book.line("Balance sheet", "Cash") == [900 - 210, 900 - 210 - 50 - 441]
     assert "closed periods as reported" in book.line("Cover", "State of knowledge")[0]
 
@@ -173,11 +173,11 @@ def test_an_append_while_packing_is_in_no_sheet(ledger, monkeypatch):
 
 def test_departures_and_what_cannot_be_made_are_on_the_cover(ledger):
     written, book = pack(
-        ledger.term(), "2021-06-30", settings={"unlocking": "locked"}, project=True
+        ledger.term(), "2021-06-30", "ldti", settings={"unlocking": "locked"}, project=True
     )
     cover = [row[0] for row in book.rows("Cover")]
-    assert "For comparison only: IFRS 17 does not permit unlocking=locked." in cover
-    assert any(line.startswith("Expected release of the CSM: An expected") for line in cover)
+    assert any(line.endswith("does not permit unlocking=locked.") for line in cover)
+    assert any(line.startswith("Expected run-off of AOCI: An expected") for line in cover)
     assert "Findings" in written.left_out.keys() - set(written.sheets)
 
 
@@ -191,7 +191,7 @@ def test_the_command_fails_on_a_statement_that_does_not_add_up(ledger, monkeypat
 
     monkeypatch.setitem(reports.REPORTS, "balance-sheet", replace(report, exhibits=misstated))
     path = ledger.term().folder / "close.xlsx"
-    result = aledger("pack", *ledger.flags(Y1), "--output", path, check=False)
+    result = aledger("pack", *ledger.flags(Y1), "--basis", "fas60", "--output", path, check=False)
     assert result.exit_code == 1
     assert f"Total assets = its lines, at {Y1}, is out by 689.00." in result.stderr
     assert Spreadsheet(path).verdict().startswith("1 of ")
