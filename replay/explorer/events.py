@@ -95,10 +95,11 @@ def listing(site: Site, search: Search) -> Listing:
     }
     count = site.recall(position, (*filters.items(),), lambda: store.count(position, **filters))
     rows, pages = page_of(count, search.page, EVENTS_A_PAGE)
-    table = store.log(
-        position, limit=EVENTS_A_PAGE * bool(count), offset=rows.start, newest_first=True, **filters
-    )
-    return Listing(position, count, _entries(table), search.page, pages)
+    newer, older = rows.start, max(0, count - rows.stop)
+    limit, offset = count - newer - older, min(newer, older)  # from whichever end is nearer
+    table = store.log(position, limit=limit, offset=offset, newest_first=newer <= older, **filters)
+    entries = _entries(table.sort_values("sequence", ascending=False))
+    return Listing(position, count, entries, search.page, pages)
 
 
 def content(site: Site, sequence: int, position: int, page: int) -> Content:

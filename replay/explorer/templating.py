@@ -68,6 +68,7 @@ def _shown(value: Any) -> Any:
 TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
+    auto_reload=False,
     undefined=StrictUndefined,
     finalize=_shown,
     trim_blocks=True,
