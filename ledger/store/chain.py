@@ -79,8 +79,3 @@ def hash_at(session: Session, sequence: int) -> bytes:
     if found is None:
         raise LedgerError(f"There is no event {sequence}; the book ends at {head(session)}.")
     return bytes(found)
-
-
-def holds(previous: bytes, rows: Iterable[tuple[bytes, bytes]]) -> bool:
-    """Whether consecutive actuals, each a line and its stored hash, are chained."""
-    return all((previous := sha256(previous + line).digest()) == stored for line, stored in rows)

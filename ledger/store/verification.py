@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from ledger.errors import MOST_FAULTS, LedgerError
 from ledger.store import chain, guards, index_checks
 from ledger.store.chain import Batch, SourceRow
@@ -16,9 +19,11 @@ from ledger.store.session import Session
 
 __all__ = ["BookFault", "Verification", "verify"]
 
-_ACTUALS_AT_ONCE = 16_384
+_ACTUALS_AT_ONCE = 8_192
 _EVENTS_AT_ONCE = 64
 _ALTERED = "does not match its hash: it, or the hash before it, has been altered"
+_LINES = {"events": chain.EVENT_LINE, "actuals": chain.ACTUAL_LINE}
+_OPTIONAL = "investment_component_minor"
 _ENDS = {
     "events": "sequence",
     "vectors": "sequence",
@@ -151,7 +156,7 @@ class _Walk:
         columns = f"{_checked_line(self._session, table)}, hash"
         data = "(SELECT data FROM vectors WHERE vectors.sequence = events.sequence)"
         for low, high in pages(first, last, size):
-            if table == "actuals" and self._intact(f"SELECT {columns} {where}", low, high):
+            if table == "actuals" and self._intact(low, high):
                 self.sequence = high
             else:
                 sql = f"SELECT sequence, {columns}, {data if table == 'events' else 'NULL'} {where}"
@@ -163,14 +168,14 @@ class _Walk:
                     yield from self._step(*row)
             self._progress(high - low + 1)
 
-    def _intact(self, sql: str, low: int, high: int) -> bool:
+    def _intact(self, low: int, high: int) -> bool:
         """The quick way through a page of actuals in which nothing is wrong."""
-        rows = self._session.rows(sql, low=low, high=high)
-        if self.sequence != low - 1 or len(rows) != high - low + 1:
+        lines, stored = _actual_lines(self._session, low, high)
+        if self.sequence != low - 1 or len(lines) != high - low + 1:
             return False
-        if not chain.holds(self.hash, rows):
+        if b"".join(chain.links(self.hash, lines)) != stored:
             return False
-        self.hash = rows[-1][1]
+        self.hash = stored[-32:]
         return True
 
     def _step(self, sequence: int, line: bytes, digest: Any, data: Any) -> Iterator[BookFault]:
@@ -185,19 +190,46 @@ class _Walk:
         self.sequence, self.hash = sequence, digest if isinstance(digest, bytes) else b""
 
 
+def _actual_lines(session: Session, low: int, high: int) -> tuple[list[bytes], bytes]:
+    """The lines of the well-typed actuals, fetched a column at a time, and all their hashes."""
+    values = (
+        f"coalesce(CAST({n} AS text), '')" if n == _OPTIONAL else n for n in chain.ACTUAL_LINE
+    )
+    hashes = "CAST(group_concat(hash, '') AS BLOB)"
+    typed = f"{_typed(session, 'actuals')} AND length(hash) = 32"
+    if session.postgres:
+        hashes = "string_agg(hash, CAST('' AS bytea))"
+    else:
+        typed += " AND typeof(hash) = 'blob'"
+    count, stored, *joined = session.rows(
+        f"SELECT count(*), {hashes}, {', '.join(map(session.column, values))} "
+        f"FROM actuals WHERE sequence BETWEEN :low AND :high AND {typed}",
+        low=low,
+        high=high,
+    )[0]
+    columns = [pc.split_pattern(pa.array([text or b""]), b"\t").values for text in joined]
+    if any(len(column) != count for column in columns):  # a value holds a tab
+        return [], b""
+    lines = pc.binary_join_element_wise(*columns, b"\t")
+    return lines.to_numpy(zero_copy_only=False).tolist(), stored
+
+
+def _typed(session: Session, table: str) -> str:
+    """Whether a row's values are stored as they should be, and do not merely print so."""
+    required = ", ".join(name for name in _LINES[table] if name != _OPTIONAL)
+    if session.postgres:
+        return f"num_nulls({required}) = 0"
+    typed = f"typeof(max({required})) = 'text'"  # max() is NULL if any is, else a blob if any is
+    return typed + f" AND typeof({_OPTIONAL}) IN ('null', 'integer')" * (table == "actuals")
+
+
 def _checked_line(session: Session, table: str) -> str:
     """The hashed line, or nothing if a value prints as it should but is stored otherwise."""
-    columns = chain.EVENT_LINE if table == "events" else chain.ACTUAL_LINE
-    optional = "investment_component_minor"
-    required = ", ".join(name for name in columns if name != optional)
-    if session.postgres:
-        typed = f"num_nulls({required}) = 0"
-    else:  # max() is NULL if any value is, and else a blob if any is; printf stops at a NUL
-        typed = f"typeof(max({required})) = 'text'"
+    typed = _typed(session, table)
+    if not session.postgres:  # printf stops at a NUL
         texts = ["kind", "date", "cohort", "subject", "body"]
         if table == "actuals":
-            typed += f" AND typeof({optional}) IN ('null', 'integer')"
             texts = ["date", "cohort", "type", "currency", "incurred", "reference"]
         typed += f" AND NOT instr({' || '.join(texts)}, char(0))"
     empty = "CAST('' AS bytea)" if session.postgres else "x''"
-    return f"CASE WHEN {typed} THEN {session.line(columns)} ELSE {empty} END"
+    return f"CASE WHEN {typed} THEN {session.line(_LINES[table])} ELSE {empty} END"

@@ -66,6 +66,7 @@ def test_facts_are_split_into_what_is_common_and_what_is_a_cohorts(store):
     assert kinds == ["layer", "assumption", "scaling", "incurred"]
     chosen = store.cohort_facts(22, ["A"], sequences=np.array([1, 8, 10]))
     assert [r.sequence for r in chosen.events] == [10]
+    assert [r.sequence for r in store.cohort_facts(22, ["A"], without=[7, 11]).events] == [10, 12]
     assert cash_total(store, cohorts=["Y"]) == 500  # the yen has no minor unit
     index = store.estimate_index(22)
     assert index["sequence"].tolist() == [7, 8, 10, 12]
@@ -85,7 +86,9 @@ def test_facts_are_split_into_what_is_common_and_what_is_a_cohorts(store):
     ]
 
 
-def test_actuals_are_summed_exactly(book):
+@pytest.mark.parametrize("at_once", [2, 1000])
+def test_actuals_are_summed_exactly(book, at_once, monkeypatch):
+    monkeypatch.setattr("ledger.store.sums.ACTUALS_AT_ONCE", at_once)
     settled = {"type": "claim", "incurred": day("2021-01-31")}
     add(book, cash("90000000000000.01"), cash("0.02"), cash("5", date="2021-04-01"))
     add(
