@@ -35,7 +35,9 @@ def run(command: Command) -> Timing:
     if done.returncode:
         sys.exit(f"{' '.join(arguments)} failed:\n{done.stderr}")
     printed, _, cost = done.stdout.rstrip().rpartition("\n")
-    seconds, megabytes = map(float, cost.split())
+    seconds, cpu_seconds, megabytes = map(float, cost.split())
+    shown = " ".join(Path(argument).name for argument in arguments[1:])
+    print(f"{seconds:7.2f} s, {cpu_seconds:6.2f} s of CPU: {shown}", file=sys.stderr)
     return Timing(float(printed) if command.times_itself else seconds, megabytes, printed)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ledger.facts import Facts
@@ -107,6 +108,9 @@ class Estimates:
 
 def project(scope: Scope, chunk: Chunk, read: Callable[[Reading], Facts]) -> Outcome:
     """Values what was not kept, and measures every period."""
+    # Once glibc has freed a block this large it keeps smaller ones for reuse, instead of having
+    # the system clear fresh pages for every array. It is never touched, so it costs nothing.
+    np.empty(31 * 2**20, dtype=np.uint8)
     if scope.basis.settings.interim == "year-to-date":
         facts = read(*chunk.readings)
 

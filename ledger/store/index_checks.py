@@ -1,7 +1,11 @@
 """Checking the tables and indexes that are derived from the events."""
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ledger.store import cash, fingerprints
 from ledger.store.ranges import Ranges, pages
@@ -21,9 +25,49 @@ class BookFault:
         return self.cause if self.sequence is None else f"event {self.sequence} {self.cause}"
 
 
-def faults(session: Session, position: int, actuals: Ranges) -> Iterator[BookFault]:
-    """`actuals` are the sequence numbers at which the chain was found to hold actuals."""
-    yield from _runs(session, position, actuals)
+class Run(NamedTuple):
+    """A row of `runs`, and whether its actuals bear it out."""
+
+    first: int
+    last: int
+    agrees: bool
+
+
+@contextmanager
+def runs_checked_aside(
+    reading: Callable[[], AbstractContextManager[Session]],
+) -> Iterator[Callable[[], list[Run]]]:
+    """Has the database check `runs` on a second connection, while the chain is being followed."""
+    unwanted = threading.Event()
+
+    def check() -> list[Run]:
+        runs: list[Run] = []
+        with reading() as session:
+            last = session.value("SELECT max(first_sequence) FROM runs") or 0
+            for low, high in pages(1, last, _SEQUENCES_A_QUERY):
+                if unwanted.is_set():
+                    break
+                runs += _runs(session, low, high)
+        return runs
+
+    with ThreadPoolExecutor(1) as aside:
+        try:
+            yield aside.submit(check).result
+        finally:
+            unwanted.set()
+
+
+def faults(
+    session: Session, position: int, actuals: Ranges, checked: list[Run]
+) -> Iterator[BookFault]:
+    """`actuals` are the sequence numbers at which the chain was found to hold actuals, and
+    `checked` are any first rows of `runs` that have been checked already."""
+    runs = [run for run in checked if run.first <= position]
+    for low, high in pages(runs[-1].first + 1 if runs else 1, position, _SEQUENCES_A_QUERY):
+        runs += _runs(session, low, high)
+    for run in (run for run in runs if not run.agrees):
+        yield BookFault(run.first, "begins a row of table runs that its actuals contradict")
+    yield from _tiling("runs", [(run.first, run.last) for run in runs if run.agrees], actuals)
     yield from _fingerprints(session, position, actuals)
     if not session.postgres:
         for table in ("events", "runs"):  # the only tables with secondary indexes
@@ -32,29 +76,20 @@ def faults(session: Session, position: int, actuals: Ranges) -> Iterator[BookFau
                     yield BookFault(None, f"an index of table {table} is damaged: {finding}")
 
 
-def _runs(session: Session, position: int, actuals: Ranges) -> Iterator[BookFault]:
-    spans = []
-    for low, high in pages(1, position, _SEQUENCES_A_QUERY):
-        ends = {"low": low, "high": high}
-        stated = session.rows(
-            "SELECT * FROM runs WHERE first_sequence BETWEEN :low AND :high", **ends
+def _runs(session: Session, low: int, high: int) -> list[Run]:
+    within = "first_sequence BETWEEN :low AND :high"
+    stated = session.rows(f"SELECT * FROM runs WHERE {within} ORDER BY 1", low=low, high=high)
+    found = set(
+        session.rows(
+            "SELECT first_sequence, first_sequence + count(*) - 1, min(runs.cohort), "
+            f"min(date), max(date), sum({cash.GROSS}) FROM runs CROSS JOIN actuals WHERE {within} "
+            "AND (actuals.cohort = runs.cohort) IS TRUE "  # so as not to join on cohort
+            "AND sequence BETWEEN first_sequence AND last_sequence GROUP BY first_sequence",
+            low=low,
+            high=high,
         )
-        found = set(
-            session.rows(
-                "SELECT first_sequence, first_sequence + count(*) - 1, min(runs.cohort), "
-                f"min(date), max(date), sum({cash.GROSS}) FROM runs CROSS JOIN actuals "
-                "WHERE first_sequence BETWEEN :low AND :high "
-                "AND (actuals.cohort = runs.cohort) IS TRUE "  # so as not to join on cohort
-                "AND sequence BETWEEN first_sequence AND last_sequence GROUP BY first_sequence",
-                **ends,
-            )
-        )
-        for run in stated:
-            if run in found:
-                spans.append(run[:2])
-            else:
-                yield BookFault(run[0], "begins a row of table runs that its actuals contradict")
-    yield from _tiling("runs", spans, actuals)
+    )
+    return [Run(run[0], run[1], run in found) for run in stated]
 
 
 def _fingerprints(session: Session, position: int, actuals: Ranges) -> Iterator[BookFault]:

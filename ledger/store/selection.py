@@ -119,28 +119,24 @@ class Selection:
 
     def common(self) -> Facts:
         self.require_known_kinds()
-        return Facts(self.of_kinds(COMMON_KINDS), self._sums([""], None))
+        return Facts(self.of_kinds(COMMON_KINDS), self.sums([""], None))
 
-    def cohort_facts(
-        self,
-        cohorts: Sequence[str],
-        sequences: Collection[int] | None,
-        without: Collection[int],
-        after: dt.date | None,
-    ) -> Facts:
+    def cohort_events(
+        self, cohorts: Sequence[str], sequences: Collection[int] | None, without: Collection[int]
+    ) -> list[Recorded[Event]]:
         sql = f"SELECT sequence FROM events WHERE {self.cohort_filter}"  # from the index alone
         wanted = {row[0] for row in self.session.rows(sql, cohorts=list(cohorts))}
         wanted.difference_update(without)
         if sequences is not None:
             wanted.intersection_update(sequences)
         among = Ranges.of(list(wanted)) & self.in_force
-        return Facts(self.whole(among, COHORT_KINDS), self._sums(cohorts, after))
+        return self.whole(among, COHORT_KINDS)
 
     @property
     def cohort_filter(self) -> str:
         return f"cohort IN {self.session.each('cohorts')}"
 
-    def _sums(self, cohorts: Sequence[str], after: dt.date | None) -> pd.DataFrame:
+    def sums(self, cohorts: Sequence[str], after: dt.date | None) -> pd.DataFrame:
         among = cash.of_cohorts(self.session, cohorts, after) & self.in_force
         return sums(self.session, among, after)
 

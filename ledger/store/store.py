@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Self
@@ -13,6 +14,7 @@ from ledger.events import PeriodClosed
 from ledger.facts import Facts, Recorded
 from ledger.store import chain, pack, verification
 from ledger.store.database import CreatedMeanwhile, Database
+from ledger.store.index_checks import runs_checked_aside
 from ledger.store.location import locate
 from ledger.store.log import Filter, Log, LogEntry
 from ledger.store.offered_actuals import Overlap
@@ -179,8 +181,17 @@ class Store:
     ) -> Facts:
         """These cohorts' estimates and scalings (only `sequences`, if given, and none of
         `without`), and the sums of their actuals (those after `actuals_after`, if given)."""
-        with self._at(position) as book:
-            return book.cohort_facts(cohorts, sequences, without, actuals_after)
+
+        def sums() -> pd.DataFrame:
+            with self._at(position) as book:
+                return book.sums(cohorts, actuals_after)
+
+        # The sums are the database's work and the events are Python's, so they run side by side.
+        with ThreadPoolExecutor(1) as aside:
+            actuals = aside.submit(sums)
+            with self._at(position) as book:
+                events = book.cohort_events(cohorts, sequences, without)
+            return Facts(events, actuals.result())
 
     def estimate_index(self, position: int, cohorts: Sequence[str] | None = None) -> pd.DataFrame:
         """The estimates in force, without reading their vectors: sequence, cohort, kind, date,
@@ -237,8 +248,9 @@ class Store:
         some event must have it."""
         if not self._database.exists():
             raise LedgerError(f"There is no book at {self.name}.")
-        with self._database.reading() as session:
-            return verification.verify(session, head, _counting(progress))
+        reading = self._database.reading
+        with runs_checked_aside(reading) as runs, reading() as session:
+            return verification.verify(session, head, _counting(progress), runs)
 
     def export(self, folder: str | Path, position: int | None = None) -> None:
         """Write the log as an audit pack. See `add_to_manifest` for files put beside it."""

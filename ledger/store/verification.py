@@ -49,14 +49,21 @@ class Verification:
         return not self.faults
 
 
-def verify(session: Session, head: str | None, progress: Callable[[int], None]) -> Verification:
+def verify(
+    session: Session,
+    head: str | None,
+    progress: Callable[[int], None],
+    runs: Callable[[], list[index_checks.Run]] | None = None,
+) -> Verification:
+    """`runs` gives the check of that table, if it is being made elsewhere."""
     if head is not None and not re.fullmatch("[0-9a-fA-F]{64}", head := head.strip()):
         raise LedgerError("A head hash is 64 hexadecimal digits.")
     batch_count, faults = _bounds(session)
     walk = _Walk(session, progress)
     faults += islice(walk.faults(batch_count), MOST_FAULTS)
     if not faults:  # indexes are judged by the events, so only sound events can judge them
-        found = index_checks.faults(session, walk.sequence, Ranges(walk.actuals))
+        checked = runs() if runs else []
+        found = index_checks.faults(session, walk.sequence, Ranges(walk.actuals), checked)
         faults += islice(found, MOST_FAULTS)
     faults.sort(key=lambda fault: (fault.sequence is None, fault.sequence))
     faults += [
