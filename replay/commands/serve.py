@@ -37,7 +37,7 @@ def serve(
     check_exposure(host, token)
     with open_store(db) as store:
         app = create_app(store, basis or (), token)
-        with _listening(host, port) as listener:
+        with listening(host, port) as listener:
             name = f"[{host}]" if ":" in host else host
             say(f"{store.name} is at http://{name}:{listener.getsockname()[1]}/ until Ctrl+C.")
             if token:
@@ -55,12 +55,15 @@ def serve(
                 uvicorn.Server(config).run([listener])
 
 
-def _listening(host: str, port: int) -> socket.socket:
+def listening(host: str, port: int) -> socket.socket:
+    """A socket that sends each answer at once, without waiting to fill a packet."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except (OSError, UnicodeError, TypeError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
         raise LedgerError(
             f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host."
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,15 +1,18 @@
 """What the address of a report, a comparison or one of their numbers is answered with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import quote
 
+from projections.basis import Basis
 from replay.explorer.amount import Amount, Inquiry
 from replay.explorer.choices import Compared, Grouped, Place, link
 from replay.explorer.document import Document, document
 from replay.explorer.sheets import Folio, comparison_folio, report_folio
 from replay.explorer.site import Site, View
 from replay.heading import heading
+
+_SETTINGS = "Settings:"
 
 
 @dataclass(frozen=True)
@@ -48,15 +51,24 @@ class Opened:
         return link(f"{self.path}/amount", self.pinned)
 
     def _heading(self) -> list[str]:
-        first, *rest = heading(self.site.store, self.view.request, self.folio.currency)
+        """A comparison names every basis, and gives each one's settings but the varied one."""
+        first, *rest = self._lines(self.view.request.basis)
         if not self.folio.bases:
             return [first, *rest]
-        titles = " against ".join(dict.fromkeys(each.title for each in self.folio.bases.values()))
+        bases: dict[str, Basis] = {}
+        for basis in self.folio.bases.values():
+            bases.setdefault(basis.name, basis)  # its own unlocking comes first
+        titles = " against ".join(basis.title for basis in bases.values())
         titles += ", under each unlocking" * ("vary" in self.pinned)
-        own = (
-            line.replace("Settings:", f"Settings of {self.view.request.basis.name}:", 1)
-            if line.startswith("Settings:")
-            else line
-            for line in rest
+        settings = (
+            line.replace(_SETTINGS, f"Settings of {name}:", 1)
+            for name, basis in bases.items()
+            for line in self._lines(basis)
+            if line.startswith(_SETTINGS)
         )
-        return [titles + first[first.rindex("; in ") :], *own]
+        shared = (line for line in rest if not line.startswith(_SETTINGS))
+        return [titles + first[first.rindex("; in ") :], *shared, *settings]
+
+    def _lines(self, basis: Basis) -> list[str]:
+        request = replace(self.view.request, basis=basis)
+        return heading(self.site.store, request, self.folio.currency)

@@ -6,7 +6,6 @@ At a rate of nil, cohort A takes 900 and expects claims of 200 in each of three 
 
 import csv
 import io
-import socket
 import threading
 from contextlib import contextmanager
 
@@ -14,6 +13,7 @@ import httpx
 import uvicorn
 
 from ledger.store import Store
+from replay.commands.serve import listening
 from replay.explorer import create_app
 from tests.books import book_of, flat
 
@@ -54,7 +54,7 @@ def small_book(folder):
 @contextmanager
 def serving(db, bases=(), token=None):
     """A client of the explorer."""
-    with Store.open(db, create=True) as store, socket.create_server(("127.0.0.1", 0)) as listener:
+    with Store.open(db, create=True) as store, listening("127.0.0.1", 0) as listener:
         config = uvicorn.Config(create_app(store, bases, token), log_config=None, lifespan="off")
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],))

@@ -54,6 +54,7 @@ def test_a_run_off_is_explained_from_its_own_outlook(small):
 def test_a_compared_number_is_explained_under_its_own_basis(small):
     report = got(small, "/api/compare", against="current-value", **YEARLY)
     assert report["tables"][0]["columns"] == ["ifrs17", "current-value"]
+    assert report["heading"][-1] == "Settings of current-value: calendar=year"
     for column, each in enumerate((100, 300)):
         amount = got(small, cell(report, "2021-12-31", column)["link"])
         assert parts(amount) == {"A": each, ODD: each}

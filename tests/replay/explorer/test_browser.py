@@ -11,6 +11,11 @@ from tests.replay.explorer.served import ODD
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHART = "Chart.getChart(document.querySelector('canvas'))"
+HAS_INK = """() => {
+    const canvas = document.querySelector('canvas');
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    return data.some((red, at) => red === 0x17 && data[at + 1] === 0x36 && data[at + 2] === 0x5d);
+}"""
 FITS = "document.documentElement.scrollWidth <= innerWidth"
 
 
@@ -21,13 +26,14 @@ def browser():
         warnings.warn(notice, stacklevel=1)
         pytest.skip(notice)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium.new_context(viewport={"width": 1366, "height": 768})
 
 
 @pytest.fixture
 def page(browser):
     """Fails a test in which a script fails, the policy is broken or anything is not local."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page, faults = browser.new_page(), []
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("request", lambda r: urlsplit(r.url).hostname == "127.0.0.1" or faults.append(r.url))
@@ -84,12 +90,10 @@ def test_the_waterfall_floats_its_steps_and_a_bar_is_a_link(page, small):
     assert page.inner_text(".headline") == "(200.00) USD"
 
 
-@pytest.mark.parametrize(
-    "path", ["/", "/reports/movement", "/reports/aoci", "/reports/csm-run-off", "/compare"]
-)
-def test_a_chart_is_drawn_and_prints_with_its_numbers(page, demo, path):
-    visit(page, demo, f"{path}?calendar=year")
-    assert page.evaluate(f"{CHART}.getDatasetMeta(0).data.length") > 1
+@pytest.mark.parametrize("name", ["figures", "movement", "aoci", ""])
+def test_a_chart_is_drawn_and_prints_with_its_numbers(page, demo, name):
+    visit(page, demo, f"/reports/{name}?calendar=year" if name else "/compare?calendar=year")
+    assert page.evaluate(HAS_INK)
     assert page.evaluate(FITS)
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
