@@ -16,7 +16,7 @@ lint: .venv/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.tools
+bench: .venv/.rivals
 	$(BIN)/python -m benchmarks
 
 $(BIN)/pip:
@@ -30,4 +30,8 @@ $(BIN)/pip:
 
 .venv/.tools: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/.product
+
+.venv/.rivals: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
 	@touch $@ .venv/.product
