@@ -15,6 +15,7 @@ from ledger.readers.rows import Rows, read_rows
 from ledger.readers.signs import INFLOWS, OUTFLOWS, flipped
 from ledger.readers.spelling import Spelling
 from ledger.readers.table import Table
+from ledger.readers.units import stated_currency
 from ledger.submission import ACTUAL_ROWS
 from ledger.vocabulary import ACTUAL_TYPES, COMPANY_CASH
 
@@ -25,21 +26,27 @@ _TYPES = pa.array(ACTUAL_TYPES)
 def read_actuals(table: Table) -> None:
     """Gives the source its stream. The rows are read only when that is."""
     spelling = Spelling(table)
-    if re.fullmatch("[A-Z]{3}", unit := table.header.unit("amount")):
-        table.values.setdefault("currency", unit)
+    is_given = "currency" in table.header.columns or "currency" in table.values
+    if not is_given and (code := stated_currency(table)):
+        table.values["currency"] = code
+        table.note(f"amounts are in {code}")
     _note_options(table)
 
     def stream() -> Iterator[pa.RecordBatch]:
         signs = np.zeros((len(ACTUAL_TYPES), 2), np.int64)
+        days = []
         try:
             for rows in read_rows(table, spelling):
                 if len(batch := _batch(without_ignored_types(rows), signs)):
+                    days += pc.min_max(batch["date"]).as_py().values()
                     yield batch
         except UnreadableError as error:
             table.fault(error.row, error.column, error.cause)
         except OSError as error:
             table.fault(None, None, f"cannot be read: {error.strerror}")
         _check_signs(table, signs)
+        if days:  # so that a mistyped year, or days taken for months, can be seen
+            table.note(f"dated {' to '.join(map(str, sorted({min(days), max(days)})))}")
 
     table.source.actuals = stream
 

@@ -25,6 +25,7 @@ from ledger.readers.rows import Rows, read_rows
 from ledger.readers.spelling import Spelling
 from ledger.readers.table import Table
 from ledger.readers.tenors import parse_tenor
+from ledger.readers.units import check_titled_convention, tenor_unit
 
 _NOT_QUOTED = r"(?i)^(n/?a|nd|\.|-)$"
 _FLAT = 0.0
@@ -92,7 +93,7 @@ def _quotes(rows: Rows, publisher: Publisher | None) -> Iterator[tuple[str, Floa
         yield header.label(name), tenor.repeat(len(rows)), read_rates(rows, name, bool(publisher))
     if not header.across:
         rows.require("rate")
-        unit = "m" if header.unit("tenor").lower() == "months" else ""
+        unit = tenor_unit(rows.table)
         codes, tenors = rows.parsed("tenor", lambda text: parse_tenor(text, unit))
         years = fifteen_digits(np.array([tenor or _FLAT for tenor in tenors]))
         yield header.label("tenor"), years[codes], read_rates(rows, "rate")
@@ -149,6 +150,8 @@ def _convention(table: Table, publisher: Publisher | None) -> tuple[RateType, Co
         cause = "par yields depend on their coupons; give --compounding annual or semi-annual"
         raise UnreadableError(cause)
     compounding = compounding or "annual"
+    if not publisher:
+        check_titled_convention(table, rate_type, compounding)
     converted = "" if (rate_type, compounding) == ("spot", "annual") else ", stored as annual spot"
     table.note(f"{compounding} {rate_type} rates{converted}")
     return rate_type, compounding

@@ -21,7 +21,7 @@ from ledger.readers.signs import flipped
 from ledger.readers.table import Table
 from ledger.vocabulary import VECTORS
 
-_NOT_MONEY = ("coverage_units", "policy_count")
+NOT_MONEY = ("coverage_units", "policy_count")
 
 
 def read_estimates(table: Table) -> None:
@@ -100,7 +100,7 @@ def _vectors(table: Table, columns: dict[Series, Floats]) -> tuple[dict[str, Flo
 
 
 def _total(table: Table, name: str, parts: list[Floats]) -> Floats:
-    is_money = name in VECTORS and name not in _NOT_MONEY
+    is_money = name in VECTORS and name not in NOT_MONEY
     factor = (table.options.unit or 1) if is_money else 1
     factor *= -1 if name in flipped(table.options) else 1
     if factor != 1:

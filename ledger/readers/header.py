@@ -30,7 +30,7 @@ from ledger.vocabulary import VECTORS
 
 _UNIT = re.compile(
     r"(.+?)\s*(?:[(\[](?:in )?((?-i:[A-Z]{3})|[%$\u20ac\u00a3]|percent|years|months|"
-    r"[^()]{0,6}(?:000|thousand|million)s?)[)\]]|(%))",
+    r"bps?|basis points|[^()]{0,6}(?:000|thousand|million)s?)[)\]]|(%))",
     re.IGNORECASE,
 )
 _UNNAMED = re.compile(r"Unnamed: \d+|__index_level_\d+__")

@@ -8,11 +8,10 @@ from ledger.readers.layouts import ACROSS, ACTUALS, ALL_COLUMNS, CURVES, ESTIMAT
 from ledger.readers.mapping import FLAG_COLUMNS, flag_for
 from ledger.readers.names import key, meaning, near_miss
 from ledger.readers.table import Table
+from ledger.readers.units import check_scale, stated_currency, titles, units_row
 
-_SCALED = re.compile(
-    r"\b(thousands?|millions?)\b|(?<![\d,.])(?<!\d['\u2019 ])000s?\b|[$\u20ac\u00a3] ?[km]\b",
-    re.IGNORECASE,
-)
+_TAIL = re.compile(r"thereafter|later|beyond|onwards?|^after\b|\d ?\+$|^> ?\d", re.IGNORECASE)
+_SIDE = re.compile(r"(drcr|crdr|dc|debitcredit|creditdebit|sign)(ind|indicator|flag)?")
 _SUBTOTAL = re.compile(r"total", re.IGNORECASE)
 
 
@@ -73,6 +72,13 @@ def _check_extra(table: Table) -> None:
         elif across and across[0] < at < across[-1] and not _SUBTOTAL.search(label):
             cause = "stands among the periods or tenors but is not one; mend it, or use --ignore"
             table.fault(header.row, label, cause)
+        elif across and header.layout is ESTIMATES and _TAIL.search(label):
+            table.fault(
+                header.row, label, "holds flows of no one period; date them, or use --ignore"
+            )
+        elif header.layout is ACTUALS and _SIDE.fullmatch(key(label)):
+            cause = "may give each amount its sign; sign the amounts, and --ignore this column"
+            table.fault(header.row, label, cause)
         else:
             left_out.append(label)
     if left_out:
@@ -95,17 +101,9 @@ def _check_scale(table: Table) -> None:
         table.fault(
             None, None, f"--unit does not apply to {header.layout.title}; write them in full"
         )
-    if unit is not None:
-        return
-    texts = [(row, cell) for row, cells in table.grid.head if row < header.row for cell in cells]
-    texts += [(header.row, header.labels[at]) for at in header.columns.values()]
-    for row, cells in table.grid.head:
-        if row == header.row + 1 and table.is_units_row(cells):
-            texts += [(row, cell) for cell in cells]
-    for row, text in texts:
-        if _SCALED.search(text):
-            cause = f"{quoted(text)} suggests scaled amounts; give --unit 1000, 1000000 or 1"
-            table.fault(row, None, cause)
+    texts = titles(table) + [(header.row, header.labels[at]) for at in header.columns.values()]
+    for row, text in texts + [(header.row + 1, cell) for cell in units_row(table)]:
+        if check_scale(table, row, text):
             return
 
 
@@ -129,6 +127,8 @@ def _describe(table: Table) -> None:
             table.warn(f"{flag_for(name)} is not used: the file has a column for it")
         elif name in layout.columns and (name != "projection_start" or not dated):
             table.note(f"{name} is {printable(value)} throughout")
+    if layout is ESTIMATES and (code := stated_currency(table)):
+        table.warn(f"says {code}; estimates are read in their cohort's currency, never converted")
     if layout is ACTUALS and "event" in table.values:
         table.warn("--event is not used: with no periods, the rows are read as actual cash")
 

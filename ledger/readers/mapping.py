@@ -4,7 +4,6 @@ import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
@@ -12,7 +11,7 @@ from ledger.errors import Fault, InputError
 from ledger.readers import limits
 from ledger.readers.grid import printable, quoted
 from ledger.readers.names import OWN_VECTOR, key
-from ledger.readers.options import ReadOptions
+from ledger.readers.options import ReadOptions, plain_cause
 
 FLAG_COLUMNS = {
     **{name: name for name in ("date", "cohort", "event", "layer", "cause", "view", "curve")},
@@ -96,21 +95,14 @@ def _read(path: Path) -> ReadOptions:
     if "mapping" in settings:
         raise _refusal(name, "a mapping cannot name another mapping")
     try:
-        return ReadOptions.model_validate(
-            {k.replace("-", "_"): _flat(v) for k, v in settings.items()}
-        )
+        return ReadOptions.model_validate({k.replace("-", "_"): v for k, v in settings.items()})
     except ValidationError as error:
         causes = [
             f"{printable(str(each['loc'][0]))}: "
-            + ("is not a setting" if each["type"] == "extra_forbidden" else each["msg"])
+            + ("is not a setting" if each["type"] == "extra_forbidden" else plain_cause(each))
             for each in error.errors()
         ]
         raise InputError([Fault(name, None, None, cause) for cause in causes]) from None
-
-
-def _flat(setting: Any) -> Any:
-    """A TOML table as the flag would be repeated."""
-    return [f"{k}={v}" for k, v in setting.items()] if isinstance(setting, dict) else setting
 
 
 def _refusal(place: str, cause: str) -> InputError:

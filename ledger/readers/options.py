@@ -1,10 +1,11 @@
 """What a user can tell the readers. Each field is the `aledger append` flag of the same name."""
 
 import datetime as dt
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ledger.errors import LedgerError
 
@@ -14,6 +15,14 @@ Sign = Literal["positive", "negative"]
 Step = Literal["month", "quarter", "year"]
 RateType = Literal["spot", "forward", "par"]
 Compounding = Literal["annual", "semi-annual", "continuous"]
+
+_WANTED = {
+    "date": "a date such as 2025-12-31",
+    "int": "a whole number",
+    "path": "a file's name",
+    "string": "text",
+    "tuple": "text, or a list of texts",
+}
 
 
 class ReadOptions(BaseModel):
@@ -69,6 +78,14 @@ class ReadOptions(BaseModel):
     compounding: Compounding | None = Field(default=None, description="How rates compound.")
     country: str | None = Field(default=None, description="The column of EIOPA's workbook to read.")
 
+    @field_validator("vector", "rename", "ignore", "value", mode="before")
+    @classmethod
+    def _as_repeated(cls, given: Any) -> Any:
+        """One text, or a table of them, as the flag would be repeated."""
+        if isinstance(given, Mapping):
+            return [f"{theirs}={ours}" for theirs, ours in given.items()]
+        return [given] if isinstance(given, str) else given
+
 
 def read_options(**given: Any) -> ReadOptions:
     """The options that were given. One that is unknown or badly spelt is refused by its flag."""
@@ -79,5 +96,10 @@ def read_options(**given: Any) -> ReadOptions:
         flag = "--" + str(fault["loc"][0]).replace("_", "-")
         if fault["type"] == "extra_forbidden":
             raise LedgerError(f"There is no option {flag} for reading files.") from None
-        cause = fault["msg"].removeprefix("Input ")
-        raise LedgerError(f"{flag} {fault['input']} {cause}.") from None
+        raise LedgerError(f"{flag} {fault['input']} {plain_cause(fault)}.") from None
+
+
+def plain_cause(fault: Mapping[str, Any]) -> str:
+    """Why pydantic refused an option, in a user's words."""
+    wanted = _WANTED.get(fault["type"].partition("_")[0])
+    return f"should be {wanted}" if wanted else str(fault["msg"]).removeprefix("Input ")

@@ -139,6 +139,9 @@ def _timing(rows: Rows) -> dict[str, Any]:
     rows.require(*given or ["period"])
     step = step_named(header.label("period")) or rows.table.options.step
     if not given:
+        if rows.table.options.step not in (None, step):
+            cause = f"counts {step}s, but --step is {rows.table.options.step}; change one"
+            rows.table.fault(header.row, header.label("period"), cause)
         codes, periods = rows.parsed("period", lambda t: parse_period(t, step, rows.spelling.date))
         found = [period or _NO_PERIOD for period in periods]
         return _period_arrays(found, codes, rows.dates("projection_start"))

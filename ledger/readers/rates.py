@@ -1,28 +1,41 @@
 """Rates in a column: decimals unless something says percent."""
 
 import numpy as np
+import pyarrow.compute as pc
 
-from ledger.readers.grid import Floats
+from ledger.readers.grid import Floats, mask
 from ledger.readers.precision import fifteen_digits
 from ledger.readers.rows import Rows
+from ledger.readers.units import stated_units
 
 DOUBTFUL_RATE = 0.25
 """Above this a decimal is more likely a percentage, and below it a percentage may be a decimal."""
 
 _LOWEST_RATE = -0.2
+_LIKELY_CHANGE = 0.5
+"""A factor of up to 50% is more likely meant as a rise than as all that is left."""
 
 
 def read_ratios(rows: Rows, name: str) -> Floats:
     """Shares and factors: `0.3` or `30%`."""
     numbers = rows.numbers(name, percent=True)
-    percent = numbers.percent | _headed_percent(rows, name)
-    return _divided(numbers.values, np.where(percent, 100.0, 1.0))
+    percent = numbers.percent | _is_headed(rows, name, "%", "percent")
+    ratios = _divided(numbers.values, np.where(percent, 100.0, 1.0))
+    if name == "factor":
+        is_signed = mask(pc.starts_with(rows.cells(name), "+"))
+        cause = "could be a change or a multiple; for a rise of 10% write 1.1, and for a tenth 0.1"
+        rows.refuse(is_signed | (percent & (ratios > 0) & (ratios <= _LIKELY_CHANGE)), name, cause)
+    return ratios
 
 
 def read_rates(rows: Rows, name: str, published_in_percent: bool = False) -> Floats:
     """Interest rates as decimals. An empty or faulty cell is NaN."""
     numbers, unit = rows.numbers(name, percent=True), rows.table.options.rate_unit
-    headed = _headed_percent(rows, name)
+    if _is_headed(rows, name, "bp", "bps", "basis points"):
+        rows.table.note("rates are in basis points")
+        divisors = np.where(numbers.percent, 100.0, 10_000.0)
+        return _within_limits(rows, name, _divided(numbers.values, divisors))
+    headed = _is_headed(rows, name, "%", "percent")
     in_percent = unit == "percent" or (unit is None and (headed or published_in_percent))
     bare = ~numbers.percent
     size = np.where(bare, np.abs(numbers.values), np.nan)
@@ -42,17 +55,17 @@ def read_rates(rows: Rows, name: str, published_in_percent: bool = False) -> Flo
         rows.table.warn(f"by --rate-unit percent, no rate in column {label} is above 0.25%")
     if in_percent:
         rows.table.note("rates are in percent")
-    rates = _divided(numbers.values, np.where(bare & (not in_percent), 1.0, 100.0))
+    divisors = np.where(bare & (not in_percent), 1.0, 100.0)
+    return _within_limits(rows, name, _divided(numbers.values, divisors))
+
+
+def _is_headed(rows: Rows, name: str, *units: str) -> bool:
+    return any(unit.lower() in units for unit in stated_units(rows.table, name))
+
+
+def _within_limits(rows: Rows, name: str, rates: Floats) -> Floats:
     rows.refuse((rates <= _LOWEST_RATE) | (rates >= 1), name, "is not a rate between -20% and 100%")
     return rates
-
-
-def _headed_percent(rows: Rows, name: str) -> bool:
-    header = rows.table.header
-    below = [cells for row, cells in rows.table.grid.head if row == header.row + 1]
-    at = header.columns.get(name)
-    units = [cells[at].strip("()[] ") for cells in below if at is not None and at < len(cells)]
-    return bool({header.unit(name).lower(), *units} & {"%", "percent"})
 
 
 def _divided(values: Floats, divisors: Floats) -> Floats:

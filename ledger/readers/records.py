@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from ledger.events import LARGEST_AMOUNT, Event
+from ledger.events import LARGEST_AMOUNT, AssetPurchased, Event
 from ledger.readers.actuals import currency_code
 from ledger.readers.grid import printable
 from ledger.readers.layouts import field_schemas
@@ -33,6 +33,18 @@ def read_records(table: Table, model: type[Event]) -> None:
             add_event(table, int(rows.row_numbers[place]), model, fields)
             if table.is_hopeless:
                 return
+    _check_prices(table)
+
+
+def _check_prices(table: Table) -> None:
+    """Dealers quote a bond for 100 of face, and the book takes the amount paid."""
+    for draft in table.source.drafts:
+        bond = draft.event
+        if isinstance(bond, AssetPurchased) and bond.price <= min(200, bond.face / 5):
+            table.warn(
+                f"row {draft.row}: the price {bond.price:g} is read as all that was paid for a "
+                f"face of {bond.face:,.0f}, not as a price per 100"
+            )
 
 
 def field_values(rows: Rows, name: str, schema: dict[str, Any]) -> list[Any]:

@@ -13,6 +13,7 @@ from ledger.readers.grid import Block, Grid, Integers, Mask, column_letters, mas
 from ledger.readers.header import Header
 from ledger.readers.mapping import Mapping
 from ledger.readers.options import DateOrder
+from ledger.readers.units import check_scale
 from ledger.submission import Source
 
 _PADDING = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff"
@@ -20,7 +21,8 @@ _TOTAL = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum)[\s:]*$"
 _TOTAL_OF = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum)\b"
 """`Total Care` may be a cohort's name, so this marks a total only where no name can stand."""
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[A-Z]{3}|[%$\u20ac\u00a3-]|(?i:years?|text|date|[dmy]+[-/.][dmy]+[-/.][dmy]+)|"
+    r"[(\[].*[)\]]|[A-Z]{3}|[%$\u20ac\u00a3-]|"
+    r"(?i:bps?|years?|months?|weeks?|days?|text|date|[dmy]+[-/.][dmy]+[-/.][dmy]+)|"
     r"(?i:.{0,7}(?<![\d,.])(000|thousand|million)s?)"
 )
 _NOTE = re.compile(r"```|#\s.*|\*.*|[^\W\d]+:?\s.*|\(\d+ rows?.*\)", re.DOTALL)
@@ -157,6 +159,7 @@ class Table:
             what = "a row of units"
         elif len(filled) == 1 and _NOTE.fullmatch(filled[0]):
             what = f"the note {quoted(filled[0])}"
+            check_scale(self, row, filled[0])
         else:
             return False
         self.warn(f"left out row {row}: {what}")
