@@ -1,7 +1,10 @@
 """Finds a basis: a preset by its name, or a user's TOML file."""
 
+import os
+import re
 import tomllib
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -27,18 +30,39 @@ def preset_text(name: str) -> str:
 
 def load_basis(basis: str | Path | Basis, settings: Mapping[str, Any] | None = None) -> Basis:
     """`settings` override those of the preset or file."""
+    if not isinstance(basis, Basis | str | os.PathLike):
+        raise LedgerError("basis must be the name of one preset, or one file.")
+    settings = _shares(checked_settings(settings))
     if isinstance(basis, Basis):
         return Basis.parse(basis.name, basis.document(), settings) if settings else basis
     path = Path(basis)
     if isinstance(basis, str) and basis in preset_names():
-        return Basis.parse(basis, tomllib.loads(preset_text(basis)), settings or {})
+        return Basis.parse(basis, tomllib.loads(preset_text(basis)), settings)
     if not path.is_file():
         raise LedgerError(
             f"The basis {str(basis)!r} is neither a file nor a preset "
             f"({', '.join(preset_names())})."
         )
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        data = path.read_bytes()
+        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell's > writes it
+        document = _shares(tomllib.loads(data.decode("utf-16" if is_utf16 else "utf-8-sig")))
     except (OSError, UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise LedgerError(f"{path}: cannot be read as a basis in TOML: {error}.") from None
-    return Basis.parse(path.stem, document, settings or {})
+    return Basis.parse(path.stem, document, settings)
+
+
+def checked_settings(settings: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    """Refuses `--set`'s spelling, which is not Python's."""
+    if not isinstance(settings, Mapping | None):
+        raise LedgerError('settings must be a dict, such as {"calendar": "year"}.')
+    return settings or {}
+
+
+def _shares(value: Any) -> Any:
+    """`21%` is exactly what `0.21` is."""
+    if isinstance(value, Mapping):
+        return {key: _shares(each) for key, each in value.items()}
+    if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?%", value):
+        return str(Decimal(value[:-1]) / 100)
+    return value

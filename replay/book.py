@@ -8,17 +8,20 @@ from typing import Any, Literal, Self, Unpack
 
 import pandas as pd
 
-from ledger.errors import LedgerWarning
+from ledger.errors import LedgerError, LedgerWarning
 from ledger.readers.options import read_options
 from ledger.store import Receipt, Store
 from projections.results import By
 from replay import comparison
+from replay.arguments import PATH, expect, several, switch, tables, whole
 from replay.audit import check, closing, diff, explain, feed, pack, verifying
 from replay.audit.account_mapping import read_account_mapping
 from replay.audit.explanation import Explanation
 from replay.audit.findings import Thresholds
+from replay.event_log import log_filters
+from replay.heading import spelt
 from replay.reports import run_report
-from replay.request import Choices, Day, Input, Request, day, moment
+from replay.request import Choices, Day, Input, Request, moment
 
 Moment = int | dt.datetime | str
 Grouping = By | Literal["total"]
@@ -50,7 +53,7 @@ class Book:
 
     def append(
         self,
-        *inputs: Input,
+        *inputs: Input | Sequence[Input],
         who: str | None = None,
         note: str = "",
         late: bool = False,
@@ -66,14 +69,15 @@ class Book:
         """
         from ledger.readers import read_sources
 
+        every = [table for given in inputs for table in tables(given, "An input")]
         receipt = self._store.append(
-            read_sources(inputs, read_options(**reading)),
-            who=who,
-            note=note,
-            late=late,
+            read_sources(every, read_options(**reading)),
+            who=_text(who, "who"),
+            note=_text(note, "note") or "",
+            late=switch(late, "late"),
             overlap=overlap,
-            round_cash=round_cash,
-            dry_run=dry_run,
+            round_cash=switch(round_cash, "round_cash"),
+            dry_run=switch(dry_run, "dry_run"),
             progress=progress,
         )
         _warn(f"{source.name}: {text}" for source in receipt.sources for text in source.warnings)
@@ -89,13 +93,19 @@ class Book:
         late: bool = False,
     ) -> Receipt:
         """Undoes one event or one batch. It stays in the log."""
-        return self._store.reverse(sequence=event, batch=batch, reason=reason, who=who, late=late)
+        return self._store.reverse(
+            sequence=None if event is None else whole(event, "event"),
+            batch=None if batch is None else whole(batch, "batch"),
+            reason=_text(reason, "reason") or "",
+            who=_text(who, "who"),
+            late=switch(late, "late"),
+        )
 
     def log(self, *, known_at: Moment | None = None, **filters: Any) -> pd.DataFrame:
         """The events, with who recorded them and from where. The filters are `cohort`, `kind`,
         `type`, `batch`, `sequences`, `start`, `end`, `text`, `limit` and `offset`."""
-        dates = {name: day(filters[name], name) for name in ("start", "end") if filters.get(name)}
-        return self._store.log(self._store.position(moment(known_at)), **{**filters, **dates})
+        position = self._store.position(moment(known_at))
+        return self._store.log(position, **log_filters(self._store, filters))
 
     def replay(self, as_of: Day, *, by: By = None, **choices: Unpack[Choices]) -> pd.DataFrame:
         """Every figure at each reporting date: `date`, any `by` column, `figure` and `value`."""
@@ -116,8 +126,8 @@ class Book:
         bases: Sequence[str | Path],
         as_of: Day,
         *,
-        vary: str | Sequence[str] = (),
-        figures: Sequence[str] = comparison.USUAL_FIGURES,
+        vary: str | Sequence[str] | Mapping[str, Sequence[Any]] = (),
+        figures: str | Sequence[str] = comparison.USUAL_FIGURES,
         bridge: bool = False,
         by: By = None,
         **choices: Unpack[Choices],
@@ -126,12 +136,14 @@ class Book:
         if "basis" in choices:
             raise TypeError("compare takes its bases as its first argument")
         named = [bases] if isinstance(bases, str | Path) else bases
-        varied = [vary] if isinstance(vary, str) else vary
+        if isinstance(vary, Mapping):
+            vary = [f"{key}={spelt(several(vary[key], key, object))}" for key in vary]
+        varied, shown = several(vary, "vary"), several(figures, "figures")
         variants = comparison.variants(named, choices.pop("settings", None), varied)
         request = Request.of(as_of, **choices)
         compared = comparison.compare(self._store, request, variants, by)
         _warn(compared.warnings())
-        return compared.bridge() if bridge else compared.table(figures)
+        return compared.bridge() if switch(bridge, "bridge") else compared.table(shown)
 
     def explain(self, figure: str, as_of: Day, **choices: Unpack[Choices]) -> Explanation:
         """One cohort's figure by step, formula and event; with no `cohort`, by cohort."""
@@ -143,6 +155,8 @@ class Book:
         self, since: Moment, as_of: Day, *, by: By = None, **choices: Unpack[Choices]
     ) -> pd.DataFrame:
         """What each batch recorded after `since` did to each figure."""
+        if since is None:
+            raise LedgerError("since must be a sequence number or a time; 0 is the empty book.")
         difference = diff.diff(self._store, Request.of(as_of, **choices), since, by)
         _warn(difference.warnings)
         return difference.changes
@@ -152,12 +166,14 @@ class Book:
         as_of: Day,
         *,
         limits: Mapping[str, Any] | None = None,
-        ignore: Collection[str] = (),
+        ignore: str | Collection[str] = (),
         **choices: Unpack[Choices],
     ) -> pd.DataFrame:
         """Missing or odd inputs in the period. `limits` are thresholds such as `curve_days`."""
         request = Request.of(as_of, **choices)
-        return check.check(self._store, request, Thresholds(**limits or {}), ignore=ignore)
+        return check.check(
+            self._store, request, Thresholds.of(limits or {}), ignore=several(ignore, "ignore")
+        )
 
     def close_period(
         self,
@@ -171,7 +187,9 @@ class Book:
         """Seals a reporting date under each of `bases`."""
         named = [bases] if isinstance(bases, str | Path) else bases
         requests = [Request.of(as_of, basis=basis, settings=settings) for basis in named]
-        closed = closing.close(self._store, requests, who=who, note=note)
+        closed = closing.close(
+            self._store, requests, who=_text(who, "who"), note=_text(note, "note") or ""
+        )
         _warn(closed.warnings)
         assert closed.receipt
         return closed.receipt
@@ -186,7 +204,10 @@ class Book:
         **choices: Unpack[Choices],
     ) -> pd.DataFrame:
         """The period's journal in the general ledger accounts that the file `mapping` gives."""
-        request, codes = Request.of(as_of, **choices), read_account_mapping(mapping)
+        if by not in (None, "portfolio"):
+            raise LedgerError(f"A feed can be by portfolio, and not by {by!r}.")
+        request, restated = Request.of(as_of, **choices), switch(restated, "restated")
+        codes = read_account_mapping(expect(mapping, PATH, "mapping", "a file"))
         fed = feed.feed(self._store, request, codes, by_portfolio=bool(by), restated=restated)
         _warn(fed.warnings)
         return fed.lines
@@ -200,7 +221,7 @@ class Book:
 
     def verify(self, *, head: str | None = None) -> verifying.Verified:
         """Checks the chain and replays each close. The result is true only if all is well."""
-        return verifying.verify(self._store, head=head)
+        return verifying.verify(self._store, head=_text(head, "head"))
 
     def export(self, folder: str | Path, *, known_at: Moment | None = None) -> None:
         """Writes an audit pack, which is also the backup."""
@@ -212,6 +233,10 @@ class Book:
         """Rebuilds an audit pack's book, with the same hashes, in a new file or empty database."""
         pack.import_pack(folder, db)
         return cls(db)
+
+
+def _text(given: str | None, name: str) -> str | None:
+    return None if given is None else str(expect(given, str, name, "text"))
 
 
 def _warn(texts: Iterable[str]) -> None:

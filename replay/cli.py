@@ -3,6 +3,7 @@
 import io
 import os
 import pkgutil
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -26,6 +27,7 @@ PANELS = {
 """The order of the commands in `--help`. Any other follows these."""
 
 _PLACES = [(name, panel) for panel, names in PANELS.items() for name in names]
+_PARSER_WORDS = re.compile(r"^(Value error,|Input) |, (unable to parse|input is|invalid char).*")
 
 
 class _Commands(TyperGroup):
@@ -41,6 +43,12 @@ class _Commands(TyperGroup):
             _with_bare_switches(command.get_params(ctx))
         return command
 
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            _refuse_repeats(command, ctx, rest)
+        return name, command, rest
+
     def invoke(self, ctx: Any) -> Any:
         try:
             try:
@@ -49,6 +57,9 @@ class _Commands(TyperGroup):
                 sys.stdout.flush()
         except LedgerError as error:
             complain(str(error))
+        except typer.BadParameter as error:
+            error.message = _PARSER_WORDS.sub("", error.message)
+            raise
         except BrokenPipeError:
             _discard_output()
             raise typer.Exit(PIPE_CLOSED) from None
@@ -62,6 +73,15 @@ class _Commands(TyperGroup):
             complain("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None
         raise typer.Exit(REFUSED)
+
+
+def _refuse_repeats(command: Any, parent: Any, arguments: Sequence[str]) -> None:
+    """The parser would keep the last of `--basis ifrs17 --basis ldti`, and say nothing."""
+    context = command.context_class(command, parent=parent, resilient_parsing=True)
+    *_, given = command.make_parser(context).parse_args(list(arguments))
+    for flag in given:
+        if given.count(flag) > 1 and not (flag.multiple or getattr(flag, "is_flag", True)):
+            raise LedgerError(f"{flag.opts[0]} is given more than once, and takes one value here.")
 
 
 def _with_bare_switches(parameters: Sequence[Any]) -> Sequence[Any]:

@@ -25,13 +25,14 @@ def heading(store: Store, request: Request, currency: str) -> list[str]:
     elif store.closes(position):
         known += "; closed periods restated"
     title, name = request.basis.title, request.basis.name
-    title += "" if name == title or name in preset_names() else f" ({name})"
+    title += "" if name == title or _is_named_as_preset(request.basis) else f" ({name})"
     lines = [f"{title}; in {currency}; to {request.as_of}; {known}"]
     if changed := _changed_settings(request):
         lines.append(f"Settings: {', '.join(changed)}")
     for kind, names in (("Portfolio", request.portfolios), ("Cohort", request.cohorts)):
         if names:
-            lines.append(f"{kind}{'s' * (len(names) > 1)}: {', '.join(names)}")
+            listed = ", ".join(name or "(none)" for name in names)
+            lines.append(f"{kind}{'s' * (len(names) > 1)}: {listed}")
     return lines
 
 
@@ -53,10 +54,16 @@ def cautions(request: Request) -> list[str]:
     return lines
 
 
+def _is_named_as_preset(basis: Basis) -> bool:
+    """A user's file may have a preset's name, and another method."""
+    name = basis.name
+    return name in preset_names() and load_basis(name).method_name == basis.method_name
+
+
 def _changed_settings(request: Request) -> list[str]:
     """How the settings differ from the preset's, or for a user's file from the defaults."""
     basis = request.basis
-    is_preset = basis.name in preset_names()
+    is_preset = _is_named_as_preset(basis)
     usual = (
         load_basis(basis.name) if is_preset else Basis.parse("", {"method": basis.method_name}, {})
     )

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from ledger.errors import LedgerError
-from ledger.events import CohortOpened, Estimate
+from ledger.events import AssetPurchased, CohortOpened, Estimate
 from ledger.facts import Facts
 from ledger.store import Store
 from projections.periods import month_end
@@ -15,6 +15,7 @@ from projections.valuation.actuals import Forecast
 from replay.request import Request
 from replay.what_if import WhatIf
 
+PROJECT_ADVICE = " Use --project to take it as expected."
 _EARLIEST = dt.date(1900, 1, 1)
 
 
@@ -63,7 +64,44 @@ class Knowledge:
 
     def warnings(self) -> list[str]:
         """What a reader of the figures must know about these facts."""
-        return [*self._what_if.warnings(), *self._missing_cash()]
+        if not self._request.outlook_from and (reason := self.nothing_to_see()):
+            return [*self._what_if.warnings(), f"{reason} Every figure is nil."]
+        return [*self._what_if.warnings(), *self._missing_cash(), *self._nothing_projected()]
+
+    def nothing_to_see(self) -> str | None:
+        """Why the request finds no business by its date, if it finds none."""
+        request = self._request
+        if not self.position and not request.overlay and self.store.position():
+            first = self.store.batches(self.store.position()).iloc[0]
+            return (
+                "No whole batch was recorded by then: the first ends at event "
+                f"{first['last_sequence']:,}, recorded {first['recorded']:%Y-%m-%d %H:%M} UTC."
+            )
+        opened = [found.event for found in self.common.of(CohortOpened)]
+        days = [
+            cohort.date
+            for cohort in opened
+            if (not request.cohorts or cohort.cohort in request.cohorts)
+            and (not request.portfolios or cohort.portfolio in request.portfolios)
+        ]
+        is_whole = not request.cohorts and not request.portfolios
+        if is_whole or "" in request.cohorts:
+            days += [found.event.date for found in self.common.of(AssetPurchased)]
+            cash = self.common.actuals
+            days += [cash["date"].min().date()] if len(cash) else []
+        if not days:
+            return "The book has no business." if is_whole else "No cohort fits the choice."
+        if request.as_of < min(days):
+            return f"{request.as_of} is before the first business, on {min(days)}."
+        return None
+
+    def _nothing_projected(self) -> Iterator[str]:
+        """One payment with a mistyped year is enough to put off the projection for good."""
+        if self._request.project and self._request.as_of < self._actuals_through:
+            yield (
+                f"Nothing is projected by {self._request.as_of}: the book has actual amounts "
+                f"through {self._actuals_through}."
+            )
 
     def _missing_cash(self) -> Iterator[str]:
         request, through = self._request, self._actuals_through
@@ -73,7 +111,7 @@ class Knowledge:
         after = f" after {through}" * (through > _EARLIEST)
         yield (
             f"The book has no actual amounts{after}, so the cash expected since then is reported "
-            "as experience. Use --project to take it as expected."
+            f"as experience.{PROJECT_ADVICE}"
         )
 
     @cached_property

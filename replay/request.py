@@ -1,15 +1,18 @@
 """What a replay is asked for. Every report takes the same choices."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
+import numpy as np
 import pandas as pd
 
 from ledger.errors import LedgerError
 from projections.basis import Basis
+from replay.arguments import several, switch, tables, whole
 from replay.bases import load_basis
 
 Day = dt.date | str
@@ -71,14 +74,14 @@ class Request:
             basis=load_basis(choices.get("basis", "ifrs17"), choices.get("settings")),
             start=None if start is None else day(start, "from"),
             known_at=moment(choices.get("known_at")),
-            cohorts=_several(choices.get("cohort")),
-            portfolios=_several(choices.get("portfolio")),
-            project=choices.get("project", False),
-            overlay=_several(choices.get("overlay")),
-            shocks=_several(choices.get("shocks")),
-            as_reported=choices.get("as_reported", False),
-            cache=choices.get("cache", True),
-            workers=choices.get("workers", 1),
+            cohorts=_names(choices, "cohort"),
+            portfolios=_names(choices, "portfolio"),
+            project=switch(choices.get("project", False), "project"),
+            overlay=tables(choices.get("overlay"), "overlay"),
+            shocks=several(choices.get("shocks"), "shocks"),
+            as_reported=switch(choices.get("as_reported", False), "as_reported"),
+            cache=switch(choices.get("cache", True), "cache"),
+            workers=whole(choices.get("workers", 1), "workers"),
             scheduler=choices.get("scheduler"),
             progress=choices.get("progress"),
         )
@@ -94,15 +97,16 @@ class Request:
 def day(given: Day, what: str) -> dt.date:
     """A date, or text in ISO form. `what` names it in a refusal."""
     try:
-        date = dt.date.fromisoformat(given) if isinstance(given, str) else given
-        date = dt.date(date.year, date.month, date.day)
+        date: Any = pd.Timestamp(given) if isinstance(given, np.datetime64) else given
+        date = dt.date.fromisoformat(date) if isinstance(date, str) else date
+        found = dt.date(date.year, date.month, date.day)
     except (ValueError, AttributeError, TypeError):
         raise LedgerError(
             f"The {what} date {given!r} is not a date; write it as 2025-12-31."
         ) from None
-    if not 1900 <= date.year <= 2300:
-        raise LedgerError(f"The {what} date {date} is not between the years 1900 and 2300.")
-    return date
+    if not 1900 <= found.year <= 2300:
+        raise LedgerError(f"The {what} date {found} is not between the years 1900 and 2300.")
+    return found
 
 
 def moment(given: int | dt.datetime | str | None) -> int | dt.datetime | None:
@@ -110,7 +114,8 @@ def moment(given: int | dt.datetime | str | None) -> int | dt.datetime | None:
     if isinstance(given, dt.date) and not isinstance(given, dt.datetime):
         given = str(given)
     if not isinstance(given, str):
-        return given if given is None or isinstance(given, dt.datetime) else int(given)
+        is_time = isinstance(given, dt.datetime) and given is not pd.NaT
+        return given if given is None or is_time else whole(given, "A sequence number")
     if given.isascii() and given.isdigit():
         return int(given)
     try:
@@ -123,7 +128,9 @@ def moment(given: int | dt.datetime | str | None) -> int | dt.datetime | None:
         ) from None
 
 
-def _several(given: Any) -> tuple[Any, ...]:
-    if given is None:
-        return ()
-    return (given,) if isinstance(given, str | Path | pd.DataFrame) else tuple(given)
+def _names(choices: Choices, name: Literal["cohort", "portfolio"]) -> tuple[str, ...]:
+    """An empty list, as a filter that matched nothing leaves, must not pass for the whole book."""
+    names = several(given := choices.get(name), name)
+    if given is not None and not names:
+        raise LedgerError(f"The list given as {name} is empty. For the whole book, give None.")
+    return tuple(unicodedata.normalize("NFC", each) for each in names)  # as the readers store them

@@ -15,6 +15,7 @@ from projections.results import Results
 from replay.audit.bases import cash_flow_basis
 from replay.audit.findings import CHECKS, Finding, Thresholds
 from replay.audit.staleness import input_findings
+from replay.knowledge import Knowledge
 from replay.request import Request
 from replay.running import run
 
@@ -32,6 +33,8 @@ def check(
     position = store.position(request.known_at)
     request = replace(request, known_at=position, start=None)
     results = run(store, request)
+    if reason := Knowledge(store, request).nothing_to_see():
+        raise LedgerError(f"{reason} There is nothing to check.")
     found = [
         *_cash_findings(_flows(store, request), limits),
         *input_findings(store, position, results, limits),

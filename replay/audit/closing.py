@@ -12,6 +12,7 @@ from ledger.events import PeriodClosed
 from ledger.store import Receipt, Store
 from projections.periods import Periods
 from replay.audit.seal import Seal, product_version
+from replay.knowledge import PROJECT_ADVICE
 from replay.request import Request
 from replay.running import run
 
@@ -54,7 +55,9 @@ def close(
     for request in requests:
         results = run(store, replace(request, known_at=position, start=None, cache=False))
         seals.append(Seal.of(results))
-        warnings += results.projection.warnings
+        warnings += (text.removesuffix(PROJECT_ADVICE) for text in results.projection.warnings)
+    if date > dt.datetime.now().astimezone().date():
+        warnings.append(f"{date} is still to come. Every event up to then will need --late.")
     event = PeriodClosed(
         date=date,
         head_sequence=position,

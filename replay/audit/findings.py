@@ -1,7 +1,9 @@
 """What `check` can find, and the limits beyond which it does."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 from ledger.errors import LedgerError
 
@@ -40,5 +42,26 @@ class Thresholds:
 
     def __post_init__(self) -> None:
         for name, limit in vars(self).items():
-            if not 0 <= limit < (1200 if name == "layer_months" else float("inf")):
+            most = 1200 if name == "layer_months" else float("inf")
+            if not isinstance(limit, Real) or not 0 <= float(limit) < most:
                 raise LedgerError(f"{limit} is not a possible {name.replace('_', '-')}.")
+
+    @classmethod
+    def of(cls, limits: Mapping[str, Any]) -> "Thresholds":
+        """From limits as a user gives them, where `gap` may be a percentage."""
+        if unknown := sorted(set(limits) - set(known := vars(cls()))):
+            raise LedgerError(f"There is no limit {unknown[0]!r}; they are {', '.join(known)}.")
+        return cls(**{**limits, "gap": share(str(limits.get("gap", cls.gap)))})
+
+
+def share(text: str) -> float:
+    """A bare 25 would pass every gap up to 2,500%, and so find nothing."""
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        raise LedgerError(f"{text} is not a possible gap; write it as 0.25 or 25%.") from None
+    if text.endswith("%"):
+        return number / 100
+    if number > 1:
+        raise LedgerError(f"A gap of {text} could be {number:g}% or {100 * number:g}%; say which.")
+    return number

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from ledger.errors import LedgerError
-from replay.audit.findings import CHECKS, Thresholds
+from replay.audit.findings import CHECKS, Thresholds, share
 from replay.commands import flags
 from replay.commands.flags import Db, Late, Note, Output, Replaying, Settings, Who, grouped, option
 from replay.commands.printing import draw, progress, say, show, tell, warn
@@ -54,8 +54,8 @@ def check(
         int, option("--estimate-days", "N", "The oldest a cohort's estimate may be.", _LIMITS)
     ] = _USUAL.estimate_days,
     gap: Annotated[
-        float, option("--gap", "SHARE", "The widest gap from expected, as a share of it.", _LIMITS)
-    ] = _USUAL.gap,
+        str, option("--gap", "SHARE", "The widest gap from expected, as 0.25 or 25%.", _LIMITS)
+    ] = str(_USUAL.gap),
     gap_amount: Annotated[
         float, option("--gap-amount", "AMOUNT", "Pass over gaps up to this amount.", _LIMITS)
     ] = _USUAL.gap_amount,
@@ -69,7 +69,7 @@ def check(
     """Look for missing or odd inputs before a close. Exits 3 if anything is found."""
     from replay.audit.check import check as checked
 
-    limits = Thresholds(curve_days, estimate_days, gap, gap_amount, layer_months)
+    limits = Thresholds(curve_days, estimate_days, share(gap), gap_amount, layer_months)
     with flags.open_store(db) as store, progress("Checking") as advance:
         request = replaying.request(progress=advance)
         findings = checked(store, request, limits, ignore=ignore or ())

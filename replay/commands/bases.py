@@ -1,6 +1,8 @@
 """`aledger bases`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, get_args, get_origin
+from collections.abc import Sequence
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import typer
 
@@ -8,9 +10,7 @@ from ledger.errors import LedgerError
 from replay.commands.flags import Output, grouped, option
 from replay.commands.printing import say, show
 
-if TYPE_CHECKING:
-    from pydantic.fields import FieldInfo
-
+_KINDS = {bool: "yes, no", int: "a whole number", float: "a number"}
 _BOUNDS = {"ge": "from", "gt": "above", "le": "to", "lt": "to below"}
 
 
@@ -56,7 +56,12 @@ def _show_settings(name: str, output: Output) -> None:
 
     basis = load_basis(name)
     rows = [
-        (key, spelt(getattr(basis.settings, key)), _allowed(field), field.description or "")
+        (
+            key,
+            spelt(getattr(basis.settings, key)),
+            _allowed(field.annotation, field.metadata),
+            field.description or "",
+        )
         for key, field in type(basis.settings).model_fields.items()
     ]
     if output != Output():
@@ -68,20 +73,21 @@ def _show_settings(name: str, output: Output) -> None:
         draw(lines)
 
 
-def _allowed(field: "FieldInfo") -> str:
-    kinds = [kind for kind in get_args(field.annotation) if get_origin(kind) is Literal]
-    if get_origin(field.annotation) is Literal or kinds:
-        return ", ".join(map(str, get_args(kinds[0] if kinds else field.annotation)))
-    if get_origin(field.annotation) is tuple:
+def _allowed(kind: Any, rules: Sequence[Any]) -> str:
+    """A type and its bounds, in words."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return ", ".join(map(str, parts))
+    if origin is Annotated:
+        return _allowed(parts[0], [*rules, *parts[1:]])
+    if origin in (Union, UnionType):
+        return ", or ".join(_allowed(part, rules) for part in parts if part is not NoneType)
+    if origin is tuple:
         return "numbers, separated by commas"
-    words = {bool: "yes, no", int: "a whole number", float: "a number"}
-    kind = next(
-        (words[k] for k in (field.annotation, *get_args(field.annotation)) if k in words), ""
-    )
     bounds = [
         f"{word} {getattr(rule, key)}"
         for key, word in _BOUNDS.items()
-        for rule in field.metadata
+        for rule in rules
         if getattr(rule, key, None) is not None
     ]
-    return " ".join([kind or "a name", *bounds])
+    return " ".join([_KINDS.get(kind, "a name"), *bounds])

@@ -57,6 +57,8 @@ def _insurer(folder: Path) -> None:
             "Two bases side by side": f"compare {last} --basis ifrs17 --basis ldti",
             "The journal in Excel": f"report journal {last} --output journal.xlsx",
             "What was recorded, and when": f"log {db} --batches",
+            "A close workbook, with its tie-outs": f"pack {last} --output close.xlsx",
+            "The book in a web browser, each number linked to its source": f"serve {db}",
         }
     )
 

@@ -41,14 +41,6 @@ class Filters(FlagGroup):
         str | None, _filter("--search", "TEXT", "With this in a name, reference, note or file.")
     ] = None
 
-    def given(self) -> dict[str, Any]:
-        """The filters that were set, with their dates read."""
-        from replay.request import day
-
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        dates = {"start": "from", "end": "to"}
-        return {k: day(value, dates[k]) if k in dates else value for k, value in given.items()}
-
 
 def register(app: typer.Typer) -> None:
     app.command("log")(grouped(log))
@@ -70,10 +62,11 @@ def log(
     newest_first: Annotated[bool, option("--newest-first", None, "Start from the end.")] = False,
 ) -> None:
     """List the events in a book, with who recorded them and from which file."""
+    from replay.event_log import log_filters
     from replay.request import moment
 
-    wanted, is_for_people = filters.given(), output.format == "table" and not output.file
-    if batches and wanted:
+    is_for_people = output.format == "table" and not output.file
+    if batches and filters != Filters():
         raise LedgerError("--batches lists every batch, and takes no filter.")
     limit = limit or (PAGE if is_for_people else None)
     with open_store(db) as store:
@@ -82,6 +75,7 @@ def log(
             table = store.batches(position)[:: -1 if newest_first else 1]
             count, table = len(table), table.iloc[offset:].iloc[:limit]
         else:
+            wanted = log_filters(store, vars(filters))
             count = store.count(position, **wanted)
             table = store.log(
                 position, limit=limit, offset=offset, newest_first=newest_first, **wanted
@@ -102,6 +96,7 @@ def _events_in_brief(log: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _batches_in_brief(batches: "pd.DataFrame") -> "pd.DataFrame":
-    spans = batches["first_sequence"].astype(str) + "-" + batches["last_sequence"].astype(str)
+    first, last = (batches[f"{end}_sequence"].astype(str) for end in ("first", "last"))
+    spans = first.where(first == last, first + "-" + last)
     brief = batches.assign(events=spans).rename(columns={"recorded": "recorded (UTC)"})
     return brief[["batch", "events", "reversed", "recorded (UTC)", "who", "note", "sources"]]

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ledger.currencies import decimals
+from ledger.vocabulary import VECTORS
 from replay.commands.printing import draw, say, warn
 from replay.output import terminal
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
     from ledger.store import Receipt
 
+_ESTIMATES = ("layer", "assumption", "incurred")
 MOST_COHORTS = 12
 """With more cohorts than this, control totals are summed over them."""
 
@@ -46,6 +48,8 @@ def _counted(counts: Mapping[str, int]) -> str:
 def _show_totals(source: str, totals: "pd.DataFrame", all_totals: bool) -> None:
     import pandas as pd
 
+    from ledger.readers.estimates import NOT_MONEY
+
     cohorts = len(set(totals["cohort"]) - {""})
     is_listed = all_totals or cohorts <= MOST_COHORTS
     parts = [totals] if is_listed else []
@@ -58,6 +62,8 @@ def _show_totals(source: str, totals: "pd.DataFrame", all_totals: bool) -> None:
         for amount, currency in zip(table["amount"], table["currency"], strict=True)
     ]
     table["amount"] = pd.array(amounts, dtype=object)
+    is_money = table["type"].isin(set(VECTORS) - set(NOT_MONEY))
+    table["currency"] = table["currency"].where(is_money | ~table["kind"].isin(_ESTIMATES), "")
     table = table[["cohort", "kind", "type", "count", "amount", "currency"]]
     hint = "" if is_listed else f", over {cohorts:,} cohorts (--all-totals lists each)"
     *title, blank = terminal.headed(f"Control totals of {source}{hint}", ())

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from ledger.errors import LedgerError
 from projections.basis import Basis
-from replay.bases import load_basis
+from replay.bases import checked_settings, load_basis
 from replay.heading import spelt
 
 MOST_VARIANTS = 24
@@ -24,7 +24,7 @@ def variants(
     all of a setting's choices, or `key=a,b`.
     """
     loaded = _named(bases or ["ifrs17"])
-    own = _settings_by_basis(loaded, settings or {})
+    own = _settings_by_basis(loaded, checked_settings(settings))
     varied = _varied(vary, loaded)
     found: dict[str, Basis] = {}
     for name, basis in loaded.items():

@@ -1,6 +1,7 @@
 """Exhibits and tables as lines of text. A number is never cut: further columns go below."""
 
 import datetime as dt
+import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -20,7 +21,7 @@ WIDTH = 100
 _GAP = 2
 _LABELS = 44
 """The most room that an exhibit's labels take. A longer one runs on to further lines."""
-_NARROWEST_TEXT = 12
+_NARROWEST_TEXT, _NARROWEST_HEADING = 12, 14
 
 
 def headed(title: str, lines: Sequence[str]) -> Iterator[str]:
@@ -50,7 +51,7 @@ def _exhibit(exhibit: "Exhibit", decimals: int) -> Iterator[str]:
     count, rows = len(exhibit.columns), exhibit.rows
     cells = [[_cell(cell, decimals) for cell in row.cells] + [""] * count for row in rows]
     own = [max((cell_len(texts[at]) for texts in cells), default=0) for at in range(count)]
-    heads = [_wrapped(name, max(own[at] - 1, 14)) for at, name in enumerate(exhibit.columns)]
+    heads = [_column_heading(name, own[at] - 1) for at, name in enumerate(exhibit.columns)]
     widths = [max(own[at], *(cell_len(part) + 1 for part in heads[at])) for at in range(count)]
     indent = "  " if any(row.style in ("heading", "total") for row in rows) else ""
     labels = [_label(row, indent) for row in rows]
@@ -73,6 +74,13 @@ def _exhibit(exhibit: "Exhibit", decimals: int) -> Iterator[str]:
                 yield line("", ["-" * (width - 1) + " " for width in widths])
             drawn = [*label[:-1], line(label[-1], texts)]
             yield from map(_bold, drawn) if row.style in ("heading", "total") else drawn
+
+
+def _column_heading(name: str, width: int) -> list[str]:
+    """Broken between words only, unless one would take half the page."""
+    longest = max(map(len, printable(name).split()), default=0)
+    longest = math.ceil(longest * cell_len(printable(name)) / max(len(printable(name)), 1))
+    return _wrapped(name, max(width, _NARROWEST_HEADING, min(longest, _LABELS)))
 
 
 def _label(row: "Row", indent: str) -> list[str]:

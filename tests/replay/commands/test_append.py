@@ -58,7 +58,7 @@ def test_flags_add_to_a_mapping_and_unset_ones_leave_it_alone(tmp_path):
     [
         (["missing.csv"], "missing.csv"),
         (["example", "--date", "1/2/2025"], "write it as 2025-12-31"),
-        (["example", "--first-period", "x"], "--first-period x should be a valid integer"),
+        (["example", "--first-period", "x"], "--first-period x should be a whole number"),
         (["example/cash.csv"], "cash.csv, row 3"),
     ],
 )
@@ -93,8 +93,8 @@ def test_the_log_filters_and_pages():
     assert "Showing 1 to 4 of 10" in table.stderr
     assert max(map(len, table.stdout.splitlines())) <= 100
     assert [batch["events"] for batch in logged("--batches")] == [10]
-    assert logged("--cohort", "none") == []
-    assert "Nothing to report" in aledger("log", "--cohort", "none").stdout
+    assert logged("--search", "none") == []
+    assert "Nothing to report" in aledger("log", "--search", "none").stdout
     for name in ("log.xlsx", "log.parquet", "log.csv"):
         aledger("log", "--output", name)
         aledger("log", "--batches", "--output", name)

@@ -1,9 +1,15 @@
 import shlex
 
 import pytest
+from typer.main import get_command
 
+from replay.cli import build_app
 from tests.books import COHORT, book_of
 from tests.command_line import aledger
+
+
+def parsed(name, *flags):
+    get_command(build_app()).commands[name].make_context(name, list(flags))
 
 
 def test_the_demo_suggests_commands_that_work_and_can_be_run_again(tmp_path, monkeypatch):
@@ -12,9 +18,12 @@ def test_the_demo_suggests_commands_that_work_and_can_be_run_again(tmp_path, mon
     lines = [line.strip() for line in printed.splitlines()]
     assert {"Balance sheet", "Contractual service margin", "Loss component"} <= set(lines)
     suggested = [shlex.split(line)[1:] for line in lines if line.startswith("aledger ")]
-    assert suggested
-    for command in suggested:
-        aledger(*command)
+    assert {"pack", "serve"} <= {command[0] for command in suggested}
+    for command in suggested:  # the workbook and the server have tests of their own
+        if command[0] in ("pack", "serve"):
+            parsed(*command)
+        else:
+            aledger(*command)
     edited = tmp_path / "aledger-demo/input/2024Q1/cash.csv"
     edited.write_text("mine")
     assert aledger("demo").stdout == printed
