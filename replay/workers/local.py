@@ -2,11 +2,13 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Generator, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from functools import lru_cache
 from multiprocessing.connection import wait
 
 from ledger.errors import LedgerError
@@ -16,9 +18,11 @@ from replay.workers.job import Job, Task, in_order, work
 
 def on_cores(job: Job, tasks: Iterable[Task], workers: int) -> Generator[Outcome]:
     """The processes start afresh: a fork would inherit the caller's connections and threads."""
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, _follow_parent)
+    packed = pickle.dumps(job)
     try:
-        yield from in_order(lambda task: pool.submit(work, job, task), tasks, lambda: workers)
+        yield from in_order(lambda task: pool.submit(_work, packed, task), tasks, lambda: workers)
     except BrokenProcessPool:
         raise LedgerError(
             "A worker process ended before its work was done. If memory ran out, use fewer "
@@ -26,6 +30,17 @@ def on_cores(job: Job, tasks: Iterable[Task], workers: int) -> Generator[Outcome
         ) from None
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _work(job: bytes, task: Task) -> Outcome:
+    return work(_unpacked(job), task)
+
+
+@lru_cache(maxsize=1)
+def _unpacked(job: bytes) -> Job:
+    """A job holds every cohort's terms, so each worker unpacks it only once."""
+    unpacked: Job = pickle.loads(job)
+    return unpacked
 
 
 def _follow_parent() -> None:
