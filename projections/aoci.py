@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from projections.accounts import BOND_OCI
-from projections.arrays import Floats, Ints, opening
+from projections.arrays import Flags, Floats, Ints, opening
 from projections.booking import to_minor
 from projections.figures import FIGURES
+from projections.out_of_period import CORRECTS, adjustments
 from projections.posting import STEPS
 from projections.results import Results
 from projections.trace import Weights, of_accounts
@@ -53,6 +54,8 @@ class LayerAoci:
     aoci: Ints
     steps: dict[str, Ints]
     """From `opening` to `closing`."""
+    corrected: dict[str, Ints]
+    """The part of each step that is an out-of-period adjustment. Empty if there are none."""
 
     @classmethod
     def of(cls, results: Results) -> "LayerAoci":
@@ -74,7 +77,18 @@ class LayerAoci:
             current + to_minor(grid.laid("current_value", in_oci=False), places),
             aoci,
             {**steps, "closing": aoci},
+            _corrected(results, grid),
         )
+
+
+def _corrected(results: Results, grid: "_Grid") -> dict[str, Ints]:
+    if (alone := adjustments(results)) is None:
+        return {}
+    totals = alone.totals("cohort")
+    return {
+        name: grid.apportioned(grid.corrections(name), summed(totals, POSTED[name]))
+        for name in _ORDER
+    }
 
 
 class _Grid:
@@ -96,8 +110,14 @@ class _Grid:
         self.names: list[str] = index.get_level_values("layer").tolist()
 
     def laid(self, column: str, *, in_oci: bool) -> Floats:
+        return self._of_rows(column, self._rows["in_oci"].to_numpy() == in_oci)
+
+    def corrections(self, column: str) -> Floats:
+        return self._of_rows(column, self._rows[["in_oci", CORRECTS]].to_numpy(bool).all(axis=1))
+
+    def _of_rows(self, column: str, chosen: Flags | np.bool) -> Floats:
         values = np.zeros((self._periods, len(self.owner)))
-        amounts = self._rows[column].to_numpy(float) * (self._rows["in_oci"].to_numpy() == in_oci)
+        amounts = self._rows[column].to_numpy(float) * chosen
         np.add.at(values, (self._rows["period"].to_numpy(), self._column), amounts)
         return values
 

@@ -39,6 +39,8 @@ class Movements:
         """Net cash received, taken from the actual amounts. The steps must post exactly this."""
         self.size = np.zeros(len(cohorts))
         """The largest gross amount behind each column, which sets the noise that checks allow."""
+        self.recycles_aoci = True
+        """Whether derecognition takes AOCI to profit (IFRS 17.91)."""
         self.causes: dict[int, str] = {}
         self.warnings: list[str] = []
         self.statistics: dict[str, Floats] = {}

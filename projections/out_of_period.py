@@ -15,6 +15,7 @@ import pandas as pd
 from ledger.errors import LedgerError
 from ledger.events import CohortOpened
 from ledger.facts import Facts
+from projections.accounts import REINSURANCE
 from projections.journal import OUT_OF_PERIOD
 from projections.periods import Periods
 from projections.projection import LAYER_STEPS, TABLES, Projection
@@ -37,7 +38,7 @@ def spliced(closed: Sequence[Results], latest: Results) -> Results:
         whole = _aligned(view, scope)
         parts.append(_since(whole, first))
         if reported is not None:
-            parts.append(_adjustment(reported, whole, first))
+            parts.append(_adjustment(reported, whole, first, scope))
         reported, first = whole, scope.periods.holding_day(view.scope.periods.dates[-1]) + 1
     joined = Projection.join(parts)
     marks = joined.layers[CORRECTS].eq(True) if CORRECTS in joined.layers else False
@@ -53,6 +54,21 @@ def superseded(earlier: Results, later: Results, names: Collection[str]) -> Resu
     kept = earlier.only(set(earlier.names).difference(names))
     projection = Projection.join([_aligned(kept, scope), _aligned(later, scope)])
     return Results(scope, projection, tuple(sorted({*earlier.names, *later.names})), later.start)
+
+
+def adjustments(results: Results) -> Results | None:
+    """Only the out-of-period adjustments, if there are any."""
+    movements, layers = results.projection.movements, results.projection.layers
+    movements = movements[movements["sequence"] == OUT_OF_PERIOD]
+    if movements.empty:
+        return None
+    layers = layers[layers[CORRECTS]]
+    alone = replace(Projection.join([]), movements=movements, layers=layers)
+    names = results.grouping("cohort")[0]
+    if "" in names:  # a group without movements would lose its place
+        nothing = movements[:1].assign(cohort=0, amount_minor=0)
+        alone = replace(alone, movements=pd.concat([movements, nothing]))
+    return replace(results, projection=alone)
 
 
 def joint_scope(scopes: Sequence[Scope]) -> Scope:
@@ -95,7 +111,9 @@ def _since(projection: Projection, first: int) -> Projection:
     return replace(projection, **{name: t[t["period"] >= first] for name, t in tables.items()})
 
 
-def _adjustment(reported: Projection, restated: Projection, period: int) -> Projection:
+def _adjustment(
+    reported: Projection, restated: Projection, period: int, scope: Scope
+) -> Projection:
     """What the periods before `period` add up to now, less what they did."""
 
     def change(name: str, keys: list[str], amounts: list[str]) -> pd.DataFrame:
@@ -108,8 +126,12 @@ def _adjustment(reported: Projection, restated: Projection, period: int) -> Proj
 
     movements = change("movements", ["cohort", "step"], ["amount_minor"])
     layers = change("layers", _LAYER, [*LAYER_STEPS, "exchange"])
+    statistics = change("statistics", ["cohort", "name"], ["value"])
+    is_flow = statistics["name"].str.removeprefix(REINSURANCE).str.startswith("new_")
+    by_period = scope.basis.settings.interim != "year-to-date"
     return replace(
         Projection.join([]),
         movements=movements.assign(sequence=OUT_OF_PERIOD),
+        statistics=statistics[is_flow & by_period],
         layers=layers.assign(locked_in_value=0.0, current_value=0.0, **{CORRECTS: True}),
     )

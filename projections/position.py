@@ -79,14 +79,14 @@ class Position:
 
     @cached_property
     def premiums_due(self) -> Floats:
-        """Premiums due but unpaid at each period's end."""
+        """Premiums due but unpaid at each period's end. They count from the first layer on."""
         balances = np.zeros(self.shape)
         if "premium_due" in self._actuals:
             net, least = self.actual("premium_due.net"), self.actual("premium_due.least")
             balance = balances[0]
             for period in range(self.shape[0]):
                 balances[period] = balance = np.maximum(balance + net[period], least[period])
-        return balances
+        return balances * self.recognised
 
     def growth_on(self, curve: str) -> Floats:
         """Growth through each period on the blend (`accrued`) or the rates as they were."""

@@ -321,13 +321,25 @@ _COMPANY: dict[str, dict[str, Rule]] = {
     },
 }
 
+_COMMISSION: dict[tuple[str, str], Rule] = {
+    ("pv_cash_flows", "acquisition_experience"): ("premium_experience", "pv_cash_flows"),
+    ("deferred_acquisition", "amortisation"): ("premiums_earned", "deferred_acquisition"),
+}
+"""Commission on reinsurance held reduces its premiums, and is no recovery (IFRS 17.86(b))."""
+
+HELD_AS_ISSUED = {
+    component: {step: _COMMISSION.get((component, step), rule) for step, rule in rules.items()}
+    for component, rules in _INSURANCE.items()
+}
+"""The rules of reinsurance held, with their accounts named as for contracts issued."""
+
 RULES: dict[str, dict[str, Rule]] = {
     **_INSURANCE,
     **{
         REINSURANCE + component: {
             step: rule and (ceded(rule[0]), ceded(rule[1])) for step, rule in rules.items()
         }
-        for component, rules in _INSURANCE.items()
+        for component, rules in HELD_AS_ISSUED.items()
     },
     **_COMPANY,
 }

@@ -18,7 +18,7 @@ from projections.disclosures.note import TOTAL, Line, Side
 from projections.disclosures.span import When
 from projections.figures import of_kind
 from projections.models.premium_allocation import PREMIUM_ALLOCATION
-from projections.posting import RULES, STEPS, WITHIN
+from projections.posting import HELD_AS_ISSUED, RULES, STEPS, WITHIN
 from projections.trace import Weights, of_accounts
 from projections.weights import added
 
@@ -70,7 +70,8 @@ def entries(side: Side) -> Iterator[Entry]:
         component = name.removeprefix(REINSURANCE)
         if (name != component) != side.is_held:
             continue
-        accounts = set((rule := RULES[component][step]) or ())
+        rule = (HELD_AS_ISSUED if side.is_held else RULES)[component][step]
+        accounts = set(rule or ())
         of_contracts = REINSURANCE + component in RULES
         if accounts & carrying.keys() or (
             of_contracts and (WITHIN in accounts or not accounts & apart)

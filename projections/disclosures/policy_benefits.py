@@ -44,9 +44,9 @@ FLOOR_MINOR = 2
 def notes(sums: Sums) -> Iterator[Note]:
     """For each side: the roll-forward, its tie to the balance sheet, and the figures behind it."""
     for side, members in sides(sums):
-        measured = members & np.any(
-            [summed(sums.totals, _steps(side, name)) for name in (PREMIUMS, BENEFITS)], axis=(0, 1)
-        )
+        steps = added(_steps(side, PREMIUMS), _steps(side, BENEFITS))
+        own = np.isin(sums.totals.codes, [code for code, _ in steps])
+        measured = members & sums.totals.amounts[:, :, own].any(axis=(0, 2))
         subject = f"Future policy benefits of {side.title}"
         remark = f"ASC 944-40-50-6. {side.positive}"
         for part, title, columns, lines in (

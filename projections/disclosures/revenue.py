@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from projections.accounts import ACCOUNTS, REINSURANCE
+from projections.accounts import ACCOUNTS
 from projections.disclosures.amounts import Sums
+from projections.disclosures.carrying import entries
 from projections.disclosures.note import AMOUNT, Line, Note, Side, sides
 from projections.figures import of_kind
-from projections.posting import STEPS
-from projections.posting import side as side_posted
 from projections.trace import Weights
 
 TITLES = {
@@ -45,9 +44,8 @@ def notes(sums: Sums) -> Iterator[Note]:
 
 def _credited(account: str, side: Side) -> Weights:
     """Reinsurance held posts all of these to one account, so the issued rule tells them apart."""
-    signs = (
-        (code, -side.sign * side_posted(name.removeprefix(REINSURANCE), step, (account,)))
-        for code, (name, step) in enumerate(STEPS)
-        if name.startswith(REINSURANCE) == side.is_held
+    return tuple(
+        (entry.code, side.sign * (1 if entry.rule[1] == account else -1))
+        for entry in entries(side)
+        if entry.rule and account in entry.rule
     )
-    return tuple(weight for weight in signs if weight[1])

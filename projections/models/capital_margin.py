@@ -19,6 +19,7 @@ from projections.models.credited_rate import LockedSpread
 from projections.models.fulfilment import FulfilmentSettings
 from projections.models.general import gain_at_recognition
 from projections.models.model import Links, Model
+from projections.models.period_cash import PV
 from projections.movements import CohortMovements
 from projections.position import Position
 from projections.valuation.gauges import TIME, Gauge, Needs
@@ -146,7 +147,7 @@ def _held(
     if position.is_reinsurance:
         return
     needed, carried = position["earned"].current, moves.balances["csm"]
-    carried = carried + moves.balances[fulfilment.PV]
+    carried = carried + moves.balances[PV]
     outflows = position["claim"] + position["expense"]
     left = np.clip(ratio(outflows.before_prior, outflows.before_prior + outflows.expected), 0, 1)
     left = left * (outflows.current != 0)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from projections.arrays import Floats, Ints
+from projections.arrays import Flags, Floats, Ints
+from projections.models.current_rates import keep_cohort_wide
 from projections.movements import Movements
 from projections.position import Position
 from projections.posting import WITHIN, side
@@ -37,9 +38,10 @@ def pay_for_acquired(position: Position, moves: Movements) -> None:
 
 
 def derecognise(position: Position, moves: Movements) -> None:
-    """Takes every balance, AOCI too, to profit at the end of the cohort's last period.
+    """Takes every balance to profit at the end of the cohort's last period (IFRS 17.74).
 
-    IFRS 17.74 and 91(a). The transfer price is set against the balances released.
+    The transfer price is set against the balances released. AOCI is one of them (91(a)), except
+    under the variable fee approach (91(b)).
     """
     endings = [cohort.derecognition for cohort in position.cohorts]
     if not any(endings):
@@ -53,7 +55,8 @@ def derecognise(position: Position, moves: Movements) -> None:
     )
     moves.steps = [replace(step, amounts=step.amounts * (lives | ends)) for step in moves.steps]
     formula = "The balance left when the obligations end"
-    for component in moves.balances.keys() - {"goodwill"}:
+    kept = {"goodwill"} if moves.recycles_aoci else {"goodwill", "aoci"}
+    for component in moves.balances.keys() - kept:
         balances = moves.balances[component]
         moves.add_caused(component, "derecognition", -balances * ends, sequence, formula, {})
         moves.balances[component] = balances * lives
@@ -62,6 +65,29 @@ def derecognise(position: Position, moves: Movements) -> None:
     moves.cash = moves.cash * (lives | ends) - price
     moves.statistics = {name: values * lives for name, values in moves.statistics.items()}
     moves.layers = [_ended(table, last) for table in moves.layers]
+    if not moves.recycles_aoci and "aoci" in moves.balances:
+        _leave_aoci(moves, ends, lives)
+    _warn_if_inside_a_period(position, last, moves)
+
+
+def _leave_aoci(moves: Movements, ends: Flags, lives: Flags) -> None:
+    """Holds AOCI at its last amount, which passes from the layers to the cohort as a whole."""
+    balances = moves.balances["aoci"]
+    left = np.cumsum(balances * ends, axis=0)
+    moves.balances["aoci"] = balances * lives + left
+    values = {"current_value": -left, "derecognition": left * ends}
+    keep_cohort_wide(moves, "(derecognised)", values, in_oci=True)
+
+
+def _warn_if_inside_a_period(position: Position, last: Ints, moves: Movements) -> None:
+    for cohort, period in zip(position.cohorts, last.tolist(), strict=True):
+        if (ending := cohort.derecognition) and period < len(position.periods):
+            date, end = ending.event.date, position.periods.dates[period]
+            if date < end:
+                moves.warnings.append(
+                    f"Cohort {cohort.name}: it was derecognised on {date} but is measured to "
+                    f"{end}. Cash expected in between is experience, or under --project is paid."
+                )
 
 
 def _ended(layers: pd.DataFrame, last: Ints) -> pd.DataFrame:

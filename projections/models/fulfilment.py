@@ -9,14 +9,14 @@ from pydantic import Field, model_validator
 from projections.arrays import Floats
 from projections.models import incurred_claims, risk
 from projections.models.current_rates import roll_current_rates
-from projections.models.settlement import ACQUISITION, expense_acquisition
+from projections.models.period_cash import PV, roll_period_cash
+from projections.models.settlement import ACQUISITION
 from projections.movements import CohortMovements
 from projections.position import Position
 from projections.settings import RateSettings
 from projections.valuation.gauges import Gauge, Needs, present_value
 from projections.valued import Valued
 
-PV = "pv_cash_flows"
 Rates = Literal["locked", "yield", "current"]
 """What profit accretes at: locked-in rates, the effective yield, or current rates."""
 
@@ -46,6 +46,8 @@ class Fulfilment:
 
     new: Floats
     """By rank, at current rates."""
+    incurred: Floats
+    """Claims already incurred when a cohort enters the book, with their risk adjustment."""
     experience: Floats
     """Variances that relate to future service."""
     changes: Floats
@@ -120,7 +122,9 @@ def roll_fulfilment(
         new_business=net.added,
         locked_in_growth=position.growth - 1,
     )
-    experience = _roll_period(position, settings, moves, premiums, acquisition, future_share)
+    experience = roll_period_cash(
+        position, settings, settings.qualifying, moves, premiums, acquisition, future_share
+    )
     changes = np.where(position.financial, net.changes, locked.changes)
     revised = {f"change_in_pv_{name}": part.changes for name, part in parts.items()}
     moves.add_changes(
@@ -141,6 +145,7 @@ def roll_fulfilment(
     _roll_balance(moves, "risk_adjustment", "release", adjustment)
     return Fulfilment(
         new=net.new_prior + guarantee.new + adjustment.new,
+        incurred=incurred_claims.posted_on_entry(moves),
         experience=experience,
         changes=(changes + guarantee.changes) * ~position.financial,
         risk_changes=adjustment.changes * ~position.financial,
@@ -162,80 +167,6 @@ _RATE_NAMES = {
     "yield": "the effective yield",
     "current": "the curve current at the period's start",
 }
-
-
-def _roll_period(
-    position: Position,
-    settings: FulfilmentSettings,
-    moves: CohortMovements,
-    premiums: Valued,
-    acquisition: Valued,
-    future_share: float,
-) -> Floats:
-    """The period's own cash flows. Returns the variances that relate to future service."""
-    received = position.recognised_cash("premium")
-    paid = sum(map(position.recognised_cash, settings.qualifying), np.zeros(position.shape))
-    claims, repayable = position["claim"].expected, position["investment_component"].expected
-    repaid = investment_components(position)
-    moves.add(PV, "premiums_received", received, "Premiums received or due")
-    moves.add(PV, "acquisition_paid", -paid, "Acquisition costs paid")
-    formula = "The claims expected in the period, less their investment components"
-    moves.add(
-        PV,
-        "expected_claims",
-        repayable - claims,
-        formula,
-        expected_claims=claims,
-        investment_components=repayable,
-    )
-    moves.add(
-        PV,
-        "expected_expenses",
-        -position["expense"].expected,
-        "The expenses expected in the period",
-    )
-    moves.add(PV, "investment_component", -repaid, "Investment components that fell due")
-    shortfall, excess = premiums.expected - received, paid - acquisition.expected
-    formula = "Expected less actual premiums, apart from the share for future service"
-    moves.add(
-        PV,
-        "premium_experience",
-        shortfall * (1 - future_share),
-        formula,
-        expected=premiums.expected,
-        actual=received,
-    )
-    formula = "Actual less expected acquisition costs, apart from the share for future service"
-    moves.add(
-        PV,
-        "acquisition_experience",
-        excess * (1 - future_share),
-        formula,
-        expected=acquisition.expected,
-        actual=paid,
-    )
-    experience = future_share * (shortfall + excess) + repaid - repayable
-    moves.add(
-        PV,
-        "experience",
-        experience,
-        "The variance in investment components, plus the share of the premium and acquisition "
-        "variances that is for future service",
-        investment_component_variance=repaid - repayable,
-        premium_shortfall=shortfall,
-        acquisition_excess=excess,
-        future_service_share=future_share,
-    )
-    expense_acquisition(position, moves, *ACQUISITION[len(settings.qualifying) :])
-    incurred_claims.roll_incurred_claims(position, moves, settings, repaid)
-    return experience
-
-
-def investment_components(position: Position) -> Floats:
-    """Those stated with the period's claims, or where no claim states one, those expected."""
-    stated = position.actual("investment_component.stated") > 0
-    expected = position["investment_component"].expected
-    return np.where(stated, position.actual("investment_component"), expected)
 
 
 def _roll_balance(moves: CohortMovements, component: str, run_off: str, balance: Valued) -> None:

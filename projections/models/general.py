@@ -58,7 +58,7 @@ def _measure(
     gains = [gain_at_recognition(position, flows)]
     if rates == "current":
         in_force = units.provided + units.remaining > 0
-        gains.append(variable_fee.entity_share(settings, links, in_force, moves))
+        gains.append(variable_fee.entity_share(position, settings, links, in_force, moves))
     gains += _unlock(settings, flows, moves)
     if position.is_reinsurance:
         gains += loss_recovery.roll_loss_recovery(position, units, links, moves)
@@ -67,6 +67,7 @@ def _measure(
         retrospective=settings.unlocking == "retrospective",
         discounted_units=driver.discounted,
         either_sign=position.is_reinsurance,
+        loss_accretes=rates != "current",
     )
     margin = Margin(position, flows, units, gains, terms)
     driver.require(position, np.abs(margin["before_release"]) > 1e-6, "releasing its margin")
@@ -80,9 +81,11 @@ def gain_at_recognition(position: Position, flows: Fulfilment) -> Gain:
     csm, loss, price = map(position.carried, ("csm", "loss_component", "fair_value"))
     cause = "its transition gives no csm, loss_component or fair_value (a csm of 0 is allowed)"
     position.refuse(np.isnan(csm) & np.isnan(loss) & np.isnan(price), cause)
+    cause = "reinsurance held has no loss_component; give its csm, negative for a net cost"
+    position.refuse((loss > 0) & position.is_reinsurance, cause)
     carried = np.nan_to_num(csm) * (-1 if position.is_reinsurance else 1) - np.nan_to_num(loss)
     gains = -flows.new
-    gains[:, 0] = np.where(np.isnan(price), carried, gains[:, 0] + price)
+    gains[:, 0] = np.where(np.isnan(price), carried, gains[:, 0] + price - flows.incurred)
     formula = (
         "Premiums less outflows and the risk adjustment at recognition, or the amount carried in"
     )

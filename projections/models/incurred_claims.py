@@ -20,7 +20,8 @@ FLOWS = ("claim", "expense")
 
 def gauges(*, discounted: bool, risk: bool) -> dict[str, Gauge]:
     """What to read off the estimates of incurred claims."""
-    flows = {name: present_value(name) if discounted else Gauge(name) for name in FLOWS}
+    names = (*FLOWS, "investment_component")
+    flows = {name: present_value(name) if discounted else Gauge(name) for name in names}
     return {**flows, "risk": Gauge("risk_adjustment", "level")} if risk else flows
 
 
@@ -28,7 +29,7 @@ def roll_incurred_claims(
     position: Position,
     moves: Movements,
     rates: RateSettings | None,
-    investment_components: Floats | float = 0.0,
+    repayable: Floats | float = 0.0,
     interest_step: str = "interest",
 ) -> None:
     """Claims and expenses from being incurred to being paid. No `rates`: no current rates."""
@@ -40,18 +41,18 @@ def roll_incurred_claims(
     moves.add(
         COMPONENT,
         "claims_incurred",
-        claims_incurred(position) - investment_components,
+        claims_incurred(position) - repayable,
         f"{formula}, less investment components",
         paid=position.actual("claim") - position.actual("claim.past"),
         still_to_pay=accidents.this_period(claims),
-        investment_components=investment_components,
+        investment_components=repayable,
     )
     paid = position.actual("expense") - position.actual("expense.past")
     to_pay = accidents.this_period(expenses)
     moves.add(
         COMPONENT, "expenses_incurred", paid + to_pay, formula, paid=paid, still_to_pay=to_pay
     )
-    repaid = np.broadcast_to(investment_components, moves.shape)
+    repaid = np.broadcast_to(repayable, moves.shape)
     moves.add(COMPONENT, "investment_component", repaid, "Investment components that fell due")
     moves.add(COMPONENT, "claims_paid", -position.actual("claim"), "Claims paid")
     moves.add(COMPONENT, "expenses_paid", -position.actual("expense"), "Expenses paid")
@@ -89,6 +90,35 @@ def claims_incurred(position: Position, curve: str = "") -> Floats:
     paid = position.actual(f"claim.{curve}" if curve else "claim")
     past = position.actual(f"claim.{curve}.past" if curve else "claim.past")
     return paid - past + _Accidents(position).this_period(position.incurred.valued("claim"))
+
+
+def investment_components(position: Position) -> Floats:
+    """The part of each period's own claims that is repaid in all circumstances.
+
+    It is as stated with the payments and with the estimate of what remains to pay. Where no payment
+    states one it is as expected, so far as there were claims for it to be part of.
+    """
+    accidents, incurred = _Accidents(position), position.incurred
+    to_pay = accidents.this_period(incurred.valued("investment_component"))
+    service_to_pay = (accidents.this_period(incurred.valued("claim")) - to_pay) * (to_pay != 0)
+    most = np.maximum(claims_incurred(position) - service_to_pay, 0)
+    assumed = np.maximum(position["investment_component"].expected, to_pay)
+    stated = position.actual("investment_component.stated") > 0
+    given = position.actual("investment_component") + to_pay
+    return np.asarray(np.minimum(np.where(stated, given, assumed), most))
+
+
+def on_entry(position: Position) -> Floats:
+    """The claims already incurred when a cohort enters the book, at locked-in rates."""
+    layers = position.incurred
+    estimates = layers.valued("claim") + layers.valued("expense") + layers.valued("risk")
+    return layers.by_cohort(estimates.added * _Accidents(position).carried)
+
+
+def posted_on_entry(moves: Movements) -> Floats:
+    """The same claims once they have been rolled, as the balance sheet carries them."""
+    steps = ("transition", "acquired")
+    return moves.total(COMPONENT, *steps) + moves.total("incurred_risk_adjustment", *steps)
 
 
 def _roll_risk(position: Position, accidents: "_Accidents", moves: Movements) -> None:

@@ -4,9 +4,11 @@ Reinsurance held is measured as the reinsurer would see it and then turned round
 is a net cost, and a loss recovered adds to it.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from projections.arrays import Floats, ratio
+from projections.arrays import Floats, opening, ratio
 from projections.models.margin import Gain
 from projections.models.model import Links
 from projections.models.units import Units
@@ -36,22 +38,29 @@ def ceded_shares(position: Position) -> Floats:
     )
 
 
-def roll_loss_recovery(
-    position: Position, units: Units, links: Links, moves: CohortMovements
-) -> list[Gain]:
-    """Tracks the loss-recovery component, and returns what it adds to the margin.
+@dataclass(frozen=True)
+class Recovery:
+    """The loss-recovery component: what is carried in, its later steps, and its balance."""
 
-    A loss that arises while the treaty is in force is recovered at the share ceded. Whatever else
-    moves the covered loss moves the recovery in proportion.
+    carried: Floats
+    steps: dict[str, Floats]
+    closing: Floats
+
+
+def recovery_of(position: Position, units: Units, links: Links) -> Recovery:
+    """A loss that arises while the treaty is in force is recovered at the share ceded.
+
+    Whatever else moves the covered loss moves the recovery in proportion. A treaty that enters by
+    a transition brings in its own `loss_component`, or else its share of the covered losses (C16A).
     """
-    ceded, losses = (
-        ceded_shares(position),
-        {k: covered_losses(links, *v) for k, v in FOLLOWS.items()},
-    )
+    ceded = ceded_shares(position)
+    losses = {name: covered_losses(links, *steps) for name, steps in FOLLOWS.items()}
     in_force = position.recognised & (units.provided + units.remaining > 0)
     steps = {name: np.zeros(position.shape) for name in FOLLOWS}
-    carried_in = covered_losses(links, "transition")
-    carried = ceded * carried_in * position.recognised
+    carried_in, given = covered_losses(links, "transition"), position.carried("loss_component")
+    brought = [not cohort.is_acquired for cohort in position.cohorts]
+    share = ceded * (opening(covered_losses(links)) + carried_in) * brought
+    carried = np.where(np.isnan(given), share, given)
     closing = np.zeros(position.shape)
     recovery, loss = np.zeros((2, position.shape[1]))
     for period in range(position.shape[0]):
@@ -68,13 +77,23 @@ def roll_loss_recovery(
         steps["ended"][period] -= recovery * over
         closing[period] = recovery = recovery * ~over
     steps["release"] += steps.pop("ended")
-    moves.add(COMPONENT, "transition", carried, "The share ceded of the loss component carried in")
+    return Recovery(carried, steps, closing)
+
+
+def roll_loss_recovery(
+    position: Position, units: Units, links: Links, moves: CohortMovements
+) -> list[Gain]:
+    """Tracks the loss-recovery component, and returns what it adds to the margin."""
+    recovery, ceded = recovery_of(position, units, links), ceded_shares(position)
+    formula = "The share ceded of the loss component carried in"
+    moves.add(COMPONENT, "transition", recovery.carried, formula)
     formula = "The treaty's share of the same step in the covered cohorts' losses"
-    for name, amounts in steps.items():
-        moves.add(COMPONENT, name, amounts, formula, covered_step=losses[name], ceded=ceded)
-    moves.close(COMPONENT, closing)
+    for name, amounts in recovery.steps.items():
+        covered = covered_losses(links, *FOLLOWS[name])
+        moves.add(COMPONENT, name, amounts, formula, covered_step=covered, ceded=ceded)
+    moves.close(COMPONENT, recovery.closing)
     formula = "The loss recovered on the covered cohorts"
     return [
-        Gain("loss_recovery", steps["new_business"], formula, at_recognition=True),
-        Gain("loss_recovery", steps["underlying_changes"], formula),
+        Gain("loss_recovery", recovery.steps["new_business"], formula, at_recognition=True),
+        Gain("loss_recovery", recovery.steps["underlying_changes"], formula),
     ]

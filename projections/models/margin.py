@@ -28,6 +28,8 @@ class Terms:
     discounted_units: bool = False
     either_sign: bool = False
     """Reinsurance held has a net cost or a net gain, and no loss component (IFRS 17.65)."""
+    loss_accretes: bool = True
+    """Not under the variable fee approach, where the fee already brings it all the interest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,7 @@ class Margin:
         base, interest = self._base[period], self._flows.service.interest[period]
         self["loss_opening"][period] = self._loss
         self["loss_interest"][period] = share = (
-            np.where(base > 0, ratio(self._loss, base), 0) * interest
+            np.where(base > 0, ratio(self._loss, base), 0) * interest * self._terms.loss_accretes
         )
         loss = self._loss + share
         expired = np.minimum(ratio(self._expiring[period], base + interest), 1)

@@ -111,7 +111,7 @@ def _close(
     during: Weights = {"claim": 1.0, "premium": -reserve.ratio_in_period}
     roll_current_rates(moves, settings, BENEFITS, position.layers, weights, during, extras)
     moves.close(BENEFITS, limits.floored(current))
-    moves.statistics["floor"] = floors[0]
+    moves.statistics["floor"] = np.maximum(*floors)
     deferred = (
         reserve.release_rate * position["profit_units"].after - (1 - reserve.ratio) * premiums.after
     )

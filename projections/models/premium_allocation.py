@@ -4,7 +4,7 @@ The premium for the whole cover, received and still expected, is earned on a pat
 premium accretes no interest (IFRS 17.56).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from pydantic import Field
 
 from projections.arrays import Floats, accumulate, movement, opening
 from projections.models import incurred_claims, loss_recovery, risk
-from projections.models.fulfilment import FulfilmentSettings, investment_components
+from projections.models.fulfilment import FulfilmentSettings
 from projections.models.model import Links, Model
 from projections.models.reserve import carried_liability
 from projections.models.settlement import ACQUISITION, expense_acquisition
@@ -23,6 +23,7 @@ from projections.settings import RateSettings, Settings
 from projections.valuation.gauges import Gauge, Needs, present_value
 
 FLOWS = ("premium", "claim", "expense", "investment_component", *ACQUISITION)
+LOSS = "onerous_liability"
 
 
 class EarningSettings(Settings):
@@ -83,15 +84,21 @@ def _measure(
     position: Position, settings: EarningSettings, links: Links, moves: CohortMovements
 ) -> None:
     rules, driver = _Rules.of(settings), Driver(settings.earning)
+    if position.is_reinsurance and not rules.us_gaap:  # commission is part of the premium (86(b))
+        rules = replace(rules, deferred=ACQUISITION)
     carried, layers = carried_liability(position), position.layers
     entering = (
         layers.get("is_new")
-        * carried[:, layers.cohort]
+        * (carried + position.advance_applied("premium"))[:, layers.cohort]
         * (layers.sequence == position.layer_sequence[:, 0][:, layers.cohort])
     )
     units = driver.units(position, (layers.get("nominal_premium.new") + entering).sum(axis=0))
     driver.require(position, position.recognised, "earning its premium")
-    repaid = np.zeros(position.shape) if rules.us_gaap else investment_components(position)
+    repaid = (
+        np.zeros(position.shape)
+        if rules.us_gaap
+        else incurred_claims.investment_components(position)
+    )
     unearned = _earn(position, rules, units, carried, repaid, moves)
     outflows = ("claim", "expense", *(rules.deferred or ACQUISITION[:1]))
     moves.statistics["pv_cash_flows"] = sum(
@@ -107,27 +114,48 @@ def _measure(
         cost = cost + risk.risk_adjustment(position, rules.risk).after
     headroom = np.where(position.is_reinsurance, np.inf, unearned - cost)
     deferred = _defer_acquisition(position, rules, units, headroom, moves)
-    loss = np.maximum(deferred - headroom, 0) * position.recognised
-    formula = "The change in the excess of the fulfilment cash flows over the net unearned premium"
-    inputs = {
-        "fulfilment_cash_flows": cost,
-        "unearned_premium": unearned,
-        "deferred_acquisition": deferred,
-    }
     if position.is_reinsurance:
-        inputs = {"covered_losses": loss_recovery.covered_losses(links)}
-        loss = (
-            loss_recovery.ceded_shares(position)
-            * inputs["covered_losses"]
-            * position.recognised
-            * (units.remaining > 0)
-        )
-        formula = "The change in the share ceded of the covered cohorts' losses"
-    carried_loss = np.nan_to_num(position.carried("loss_component")) * (not rules.us_gaap)
-    moves.add_carried("onerous_liability", carried_loss)
-    moves.add("onerous_liability", "onerous_test", movement(loss) - carried_loss, formula, **inputs)
-    moves.close("onerous_liability", loss)
+        _roll_recovery(position, units, links, moves)
+    else:
+        loss = np.maximum(deferred - headroom, 0) * position.recognised
+        carried = np.nan_to_num(position.carried("loss_component")) * (not rules.us_gaap)
+        inputs = {
+            "fulfilment_cash_flows": cost,
+            "unearned_premium": unearned,
+            "deferred_acquisition": deferred,
+        }
+        _roll_loss(loss, carried, units, inputs, moves)
     incurred_claims.roll_incurred_claims(position, moves, rules.rates, repaid)
+
+
+def _roll_loss(
+    loss: Floats, carried: Floats, units: Units, inputs: dict[str, Floats], moves: CohortMovements
+) -> None:
+    """The loss runs off with the cover and is then tested afresh. A treaty tells the two apart."""
+    begun = opening(loss) + carried
+    moves.add_carried(LOSS, carried)
+    formula = "The opening loss times the period's share of the cover left"
+    moves.add(LOSS, "release", -begun * units.share, formula, opening_loss=begun, share=units.share)
+    formula = (
+        "The excess of the fulfilment cash flows over the net unearned premium, less the loss "
+        "that is left from before"
+    )
+    left = begun * (1 - units.share)
+    moves.add(LOSS, "onerous_test", loss - left, formula, **inputs, loss_left=left)
+    moves.close(LOSS, loss)
+
+
+def _roll_recovery(position: Position, units: Units, links: Links, moves: CohortMovements) -> None:
+    """With no margin to adjust, the recovery is an asset of its own (IFRS 17.70A)."""
+    recovery = loss_recovery.recovery_of(position, units, links)
+    steps, covered = dict(recovery.steps), loss_recovery.covered_losses(links)
+    moves.add_carried(LOSS, recovery.carried)
+    formula = "The treaty's share of the run-off of the covered cohorts' losses"
+    moves.add(LOSS, "release", steps.pop("release"), formula, covered_losses=covered)
+    formula = "The treaty's share of the other changes in the covered cohorts' losses"
+    changes = np.sum(list(steps.values()), axis=0)
+    moves.add(LOSS, "onerous_test", changes, formula, covered_losses=covered)
+    moves.close(LOSS, recovery.closing)
 
 
 def _earn(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from projections.arrays import Flags, Floats, ratio
+from projections.models import incurred_claims
 from projections.models.model import Links
 from projections.movements import Movements
 from projections.position import Position
@@ -55,10 +56,14 @@ def net_premium_ratio(claims: Floats, premiums: Floats, cap: Floats) -> Floats:
 
 
 def carried_liability(position: Position) -> Floats:
-    """The liability with which a cohort enters: as given, or what was paid for taking it on."""
+    """The liability with which a cohort enters: as given, or what was paid for taking it on.
+
+    Part of that payment is for any claims already incurred, which are carried apart.
+    """
     acquired = np.array([cohort.is_acquired for cohort in position.cohorts])
     given = position.carried("liability")
-    carried = np.where(np.isnan(given) & acquired, position.carried("fair_value"), given)
+    paid = position.carried("fair_value") - incurred_claims.on_entry(position)
+    carried = np.where(np.isnan(given) & acquired, paid, given)
     position.refuse(np.isnan(carried), "its transition gives no liability, which this basis needs")
     return carried
 

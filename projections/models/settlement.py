@@ -3,7 +3,7 @@
 import numpy as np
 
 from projections.arrays import Floats, movement
-from projections.models.cautions import warn_if_claims_are_early
+from projections.models.cautions import warn, warn_if_claims_are_early
 from projections.movements import Movements
 from projections.position import Position
 
@@ -26,6 +26,7 @@ def roll_settlement(position: Position, moves: Movements, *, due_is_asset: bool)
     warn_if_claims_are_early(position, moves)
     moves.cash += paid("premium") - sum(map(paid, OUTFLOWS))
     early = sum(np.abs(position.actual(f"{name}.advance")) for name in ("premium", *ACQUISITION))
+    early += sum(np.abs(position.actual(name)) for name in OUTFLOWS[:2]) * ~position.recognised
     carried_in = np.array([cohort.transition is not None for cohort in position.cohorts])
     cause = "it has cash dated before its transition, which its carried balances already reflect"
     position.refuse((np.asarray(early) > 0) & carried_in, cause)
@@ -38,6 +39,8 @@ def roll_settlement(position: Position, moves: Movements, *, due_is_asset: bool)
         applied = np.sum([position.advance_applied(name) for name in names], axis=0)
         moves.add(component, step, cash - applied, formula, paid=cash, applied=applied)
         moves.close(component, np.sum([held(name) for name in names], axis=0))
+    cause = "it has no layer yet, so the premiums that fell due by {} are left out until it has"
+    warn(position, moves, (position.actual("premium_due") != 0) & ~position.recognised[-1], cause)
     component, sign = ("premiums_receivable", 1) if due_is_asset else ("premiums_due", -1)
     formula = "Premiums that fell due, less the receipts that settled them"
     due = position.premiums_due

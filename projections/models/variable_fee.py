@@ -3,6 +3,7 @@
 import numpy as np
 
 from projections.arrays import Flags, Floats, movement
+from projections.models.cautions import warn
 from projections.models.current_rates import keep_cohort_wide
 from projections.models.margin import Gain
 from projections.models.model import Links
@@ -23,6 +24,7 @@ def roll_underlying_items(position: Position, moves: Movements, forecast: Flags)
         position.actual(f"underlying_{name}") for name in ("in", "return", "out")
     )
     participates = np.array([c.terms.contract == "direct-participating" for c in position.cohorts])
+    participates &= not position.is_reinsurance
     growth, balance = position.growth_on("realised"), np.zeros(position.shape[1])
     closing = np.zeros(position.shape)
     for period in range(position.shape[0]):
@@ -43,7 +45,9 @@ def roll_underlying_items(position: Position, moves: Movements, forecast: Flags)
     return earned
 
 
-def entity_share(settings: RateSettings, links: Links, in_force: Flags, moves: Movements) -> Gain:
+def entity_share(
+    position: Position, settings: RateSettings, links: Links, in_force: Flags, moves: Movements
+) -> Gain:
     """The return on underlying items, less the financial change in fulfilment cash flows.
 
     It adjusts the margin (IFRS 17.45(b)-(c), B112-B113), which leaves the return itself as the
@@ -54,6 +58,8 @@ def entity_share(settings: RateSettings, links: Links, in_force: Flags, moves: M
     components = ("pv_cash_flows", "guarantee", "risk_adjustment")
     financial = np.sum([moves.total(name, *FINANCIAL_STEPS) for name in components], axis=0)
     earned, in_profit = links.underlying["total"], links.underlying["in_profit"]
+    _warn_of_gaps(position, earned, financial, moves)
+    moves.recycles_aoci = False
     if settings.rate_changes == "oci":
         formula = "The return on underlying items in profit, less their return at fair value"
         aoci = np.cumsum(in_profit - earned, axis=0) * in_force
@@ -69,3 +75,13 @@ def entity_share(settings: RateSettings, links: Links, in_force: Flags, moves: M
     earned = earned * in_force
     inputs = {"return_on_underlying_items": earned, "financial_change": financial}
     return Gain("variable_fee", earned - financial, formula, inputs)
+
+
+def _warn_of_gaps(position: Position, earned: Floats, financial: Floats, moves: Movements) -> None:
+    cause = (
+        "its underlying items have no return, so its margin bears all the interest and financial "
+        "changes from the period to {}"
+    )
+    warn(position, moves, (np.abs(financial) > 0.5) & ~earned.any(axis=0), cause)
+    cause = "the aoci of its transition is not used, since a variable fee's follows its assets'"
+    warn(position, moves, np.nan_to_num(position.carried("aoci")) != 0, cause)

@@ -54,7 +54,7 @@ _BY_STEP = {
     "acquisition_paid": Draws(in_period=_ACQUISITION),
     "expected_claims": Draws(_EXPECTED),
     "expected_expenses": Draws(_EXPECTED),
-    "investment_component": Draws(_EXPECTED, ("claim",)),
+    "investment_component": Draws((*_EXPECTED, "incurred"), ("claim",)),
     "premium_experience": Draws(_EXPECTED, _PREMIUM),
     "acquisition_experience": Draws(_EXPECTED, _ACQUISITION),
     "experience": Draws(_EXPECTED, (*_PREMIUM, "claim", *_ACQUISITION)),

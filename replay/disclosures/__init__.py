@@ -53,8 +53,8 @@ DISCLOSURES: dict[str, Report] = {
         "Remaining coverage and incurred claims", Layout(coverage.notes)
     ),
     "components": _report("Measurement components", Layout(components.notes)),
-    "revenue": _report("Analysis of insurance revenue", Layout(revenue.notes)),
-    "new-business": _report("New business", Layout(new_business.notes), replay=_in_detail),
+    "revenue": _report("Analysis of insurance revenue", Layout(revenue.notes, "total")),
+    "new-business": _report("New business", Layout(new_business.notes, "total"), replay=_in_detail),
     "csm-run-off": _report(
         "Expected release of the CSM", OutlookLayout(run_off.csm_notes), replay=outlook
     ),

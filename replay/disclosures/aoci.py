@@ -10,6 +10,7 @@ import pandas as pd
 from projections import aoci
 from projections.aoci import LayerAoci
 from projections.arrays import Ints
+from projections.disclosures import corrections
 from projections.disclosures.span import Span
 from projections.results import By, Results
 from projections.trace import Trace, Weights
@@ -45,9 +46,15 @@ def layer_table(results: Results, by: By) -> pd.DataFrame:
 
 
 def movement_table(results: Results, by: By) -> pd.DataFrame:
-    """`date`, `cohort`, `layer`, and a column for each step from `opening` to `closing`."""
+    """`date`, `cohort`, `layer`, and a column for each step from `opening` to `closing`.
+
+    Where there are out-of-period adjustments, a last column has their part in those steps.
+    """
     layers = LayerAoci.of(results)
-    return _table(results, by, layers, layers.steps)
+    steps = dict(layers.steps)
+    if layers.corrected:
+        steps[corrections.NAME] = np.sum(list(layers.corrected.values()), axis=0)
+    return _table(results, by, layers, steps)
 
 
 def mismatch_table(results: Results, by: By) -> pd.DataFrame:
@@ -90,6 +97,12 @@ def movement_exhibits(results: Results, by: By) -> list[Exhibit]:
     shown = [name for name in amounts if name in always or amounts[name].any()]
     values = np.stack([amounts[name] for name in shown], axis=1)
     rows = _rows(results, by, layers, values, [traces[name] for name in shown])
+    corrected = {name: steps[span.first :].sum() for name, steps in layers.corrected.items()}
+    if any(corrected.values()):
+        cells = (
+            Cell(float(results.money(corrected[k])) if k in corrected else None) for k in shown
+        )
+        rows = (*rows[:-1], Row(corrections.TITLE, tuple(cells), "memo"), rows[-1])
     columns = tuple(STEP_TITLES[name] for name in shown)
     return [Exhibit(f"Movement in AOCI by layer, {span}", columns, rows, (_SIGNS,))]
 

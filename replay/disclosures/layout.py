@@ -8,6 +8,7 @@ import pandas as pd
 
 from projections.arrays import Flags
 from projections.disclosures.amounts import Amount, Average, Sums
+from projections.disclosures.corrections import labelled
 from projections.disclosures.note import AMOUNT, Line, Note
 from projections.results import By, Results
 from projections.trace import Trace
@@ -22,11 +23,13 @@ class Layout:
     """The two forms of one report's notes, which hold the same amounts."""
 
     notes: Callable[[Sums], Iterable[Note]]
+    flow: str = ""
+    """For notes of flows, which have no closing balance: the line of their total."""
 
     def table(self, results: Results, by: By) -> pd.DataFrame:
         """`from`, `date`, any `by` column, the note's labels, `line`, and its columns."""
         sums, rows = Sums(results), []
-        notes = list(self.notes(sums))
+        notes = labelled(self.notes, sums, self.flow)
         dates = {"from": pd.Timestamp(sums.span.start), "date": pd.Timestamp(sums.span.end)}
         for note in notes:
             for group, members in groups_of(sums, note.members, by):
@@ -42,7 +45,7 @@ class Layout:
     def exhibits(self, results: Results, by: By) -> list[Exhibit]:
         """Each note in total, and then for each group. Notes of one column share an exhibit."""
         sums, exhibits = Sums(results), []
-        for note in self.notes(sums):
+        for note in labelled(self.notes, sums, self.flow):
             groups = groups_of(sums, note.members, by) if by else []
             if note.columns is AMOUNT and 0 < len(groups) <= MOST_COLUMNS:
                 exhibits.append(exhibit_of(sums, note, by, groups, with_total=True))

@@ -55,6 +55,20 @@ def cents(amounts):
     return np.rint(100 * amounts).astype("int64")
 
 
+def aoci_left_in_equity(results):
+    """That of variable fee cohorts that were derecognised (IFRS 17.91(b))."""
+    names = [
+        name
+        for name, cohort in results.scope.cohorts.items()
+        if cohort.derecognition
+        and (cohort.terms.separate_account or cohort.terms.contract == "direct-participating")
+    ]
+    if not names or results.scope.basis.method.standard != "IFRS 17":
+        return 0
+    table = figures(results.only(names))
+    return cents(table["value"][table["figure"] == "liability_aoci"]).iloc[-1]
+
+
 def check_whole_life(random, results):
     """The invariants of one replay to run-off."""
     table = cents(figures(results).pivot(index="date", columns="figure", values="value"))
@@ -62,7 +76,9 @@ def check_whole_life(random, results):
     lines["net"] = cents(lines["debit"]) - cents(lines["credit"])
     assert not lines.groupby(["date", "cohort", "step"])["net"].sum().any()
     assert table["assets"].equals(table["liability"] + table["tax_payable"] + table["equity"])
-    assert not table.iloc[-1][RUN_OFF_TO_ZERO].any(), table.iloc[-1]
+    left = table.iloc[-1][RUN_OFF_TO_ZERO]
+    left[["aoci", "liability_aoci"]] -= aoci_left_in_equity(results)
+    assert not left.any(), left
 
     steps = movement_analysis(results)
     steps["amount"] = cents(steps["amount"]) * np.where(steps["step"] == "closing", -1, 1)

@@ -4,6 +4,7 @@ import pytest
 
 from replay import LedgerError
 from tests.books import COHORT, book_of, flat, yearly
+from tests.projections.savings_books import estimate, warnings_of
 
 LAYER = """
     date,cohort,event,start,end,claim,coverage_units,in_force
@@ -74,3 +75,34 @@ def test_derecognition_takes_every_balance_and_the_aoci_to_profit(tmp_path):
     assert got["liability"] == got["aoci"] == [0, 0]
     assert got["pretax_income"] == [360, 0]  # 1,210 and 200 released, for 1,050
     assert got["oci"] == [-210, 0]
+
+
+@pytest.mark.parametrize("contract", ["general", "short-duration"])
+def test_consideration_pays_for_claims_already_incurred_too(tmp_path, contract):
+    """Of 1,000, claims incurred take 300. The other 700 is earned over two years."""
+    book = book_of(
+        tmp_path,
+        f"date,cohort,currency,curve,contract\n2021-01-01,A,USD,main,{contract}",
+        flat(0, "2019-12-31"),
+        estimate(claim=[250, 250], coverage_units=[1, 1]),
+        "date,cohort,event,incurred,start,end,claim\n"
+        "2021-01-01,A,incurred,2020-06-30,2021-01-02,2021-12-31,300",
+        "date,cohort,transition,fair_value\n2021-01-01,A,business-combination,1000",
+    )
+    got = yearly(book, "2021-12-31", project=True)
+    assert (got["revenue"], got["liability"]) == ([350], [350])
+    assert got["assets"] == got["cash"] == [450]  # no goodwill
+
+
+def test_a_claim_paid_before_the_transition_is_refused(tmp_path):
+    opened = COHORT.replace("2021-01-01", "2020-01-01")
+    carried = "date,cohort,transition,csm\n2021-01-01,A,carried,0"
+    paid = "date,cohort,type,amount\n2020-12-01,A,claim,5"
+    with pytest.raises(LedgerError, match="Cohort A: it has cash dated before its transition"):
+        yearly(book_of(tmp_path, opened, flat(0), LAYER, carried, paid), "2021-12-31")
+
+
+def test_derecognition_inside_a_period_is_warned_of(tmp_path):
+    entered(tmp_path, "date,cohort,transfer_price\n2021-06-30,A,1050", csm=0)
+    assert "is measured to 2021-12-31" in warnings_of(tmp_path, "2021-12-31", "ifrs17")
+    assert "is measured to" not in warnings_of(tmp_path, "2021-06-30", "ifrs17")

@@ -84,6 +84,8 @@ TABLES = (
     2022-11-01,NEXT,acquisition,35,
     2022-11-01,NEXT,premium,80,
     2022-12-15,TERM,premium_due,25,
+    2022-01-01,MOTOR-RE,acquisition,90,
+    2022-01-01,QUOTA,acquisition,17,
     2021-01-01,,capital,5000,
     """,
     """
@@ -124,11 +126,36 @@ def _cash():
     return "\n".join(rows)
 
 
+def _savings():
+    """Account values in the general and a separate account, coinsurance, and participating life."""
+    cohorts = """date,cohort,currency,curve,portfolio,contract,separate_account,covers,ceded
+        2021-01-01,UL,USD,main,Savings,account-value,no,,
+        2021-01-01,VUL,EUR,euro,Savings,account-value,yes,,
+        2021-01-01,UL-RE,USD,main,Treaties,account-value,no,UL,0.5
+        2021-01-01,PAR,USD,main,Life,participating-life,no,,"""
+    amounts = {"premium": 500, "acquisition": 30, "claim": 140, "front_end_fee": 20}
+    amounts.update(mortality_charge=45, interest_credited=25, account_released=100)
+    estimates = [f"date,cohort,event,start,end,{','.join(amounts)},coverage_units,in_force"]
+    cash = ["date,cohort,type,amount"]
+    for name, share in (("UL", 1), ("VUL", 1), ("UL-RE", 0.5), ("PAR", 1)):
+        for year in (2021, 2022, 2023):
+            own = {**amounts, "claim": 1150, "account_released": 1180} if year == 2023 else amounts
+            row = ",".join(str(share * amount) for amount in own.values())
+            estimates.append(f"2021-01-01,{name},layer,{year}-01-01,{year}-12-31,{row},1,900")
+            for at, (kind, amount) in enumerate(own.items() if year < 2023 else ()):
+                day = "01-01" if at < 2 else "12-31"
+                cash += [f"{year}-{day},{name},{kind},{share * amount}"] * (name != "PAR" or at < 3)
+    features = """date,cohort,feature,fair_value,own_credit
+        2021-12-31,VUL,market-risk-benefit,40,-3
+        2022-12-31,VUL,market-risk-benefit,55,4"""
+    return cohorts, "\n".join(estimates), "\n".join(cash), features
+
+
 @pytest.fixture(scope="session")
 def insurer(tmp_path_factory):
     """Its store. It has actual amounts through 2022."""
     folder = tmp_path_factory.mktemp("insurer")
-    with book_of(folder, COHORTS, _estimates(), _cash(), *TABLES):
+    with book_of(folder, COHORTS, _estimates(), _cash(), *TABLES, *_savings()):
         pass
     with Store.open(folder / "book.db") as store:
         yield store
