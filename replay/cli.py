@@ -1,5 +1,6 @@
 """The `aledger` command: finds its subcommands, and turns every refusal into a plain message."""
 
+import gc
 import io
 import os
 import pkgutil
@@ -138,6 +139,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs one command, and exits with its status."""
+    gc.set_threshold(100_000)  # the default spends a tenth of a short command looking for cycles
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the system's code page
     build_app()(arguments, prog_name="aledger")
