@@ -114,6 +114,10 @@ def _validate(where: str, method: Method, given: Mapping[str, Any]) -> Settings:
             key = str(fault["loc"][0]) if fault["loc"] else ""
             if fault["type"] != "extra_forbidden":
                 cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+                cause = cause.partition(", unable to")[0].replace("a valid ", "a ")
+                cause = cause.replace("a integer", "a whole number").replace(
+                    "a boolean", "yes or no"
+                )
                 faults.append(f"{key}={given[key]} {cause}" if key else cause)
             elif any(key in other.settings.model_fields for other in METHODS.values()):
                 faults.append(f"the setting {key} does not apply to this basis")

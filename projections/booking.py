@@ -1,7 +1,8 @@
 """Takes proven movements into the book's currency and minor units, and adds the tax on them."""
 
+import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from projections.movements import Movements, Step
 from projections.posting import side
 
 LARGEST_MINOR = 2.0**52
+ENTRIES = ("transition", "acquired")
 Booked = tuple[Step, Ints]
 """A step in the book's currency, and its amounts in minor units."""
 
@@ -33,10 +35,17 @@ def to_minor(amounts: Floats, places: int) -> Ints:
 
 
 class Translation:
-    """Rates into the book's currency as (period x column)."""
+    """Rates into the book's currency as (period x column).
+
+    `entries` are the dates on which the columns' cohorts were carried in or acquired, if they were.
+    """
 
     def __init__(
-        self, moves: Movements, currency: str, rates_of: Callable[[str], ExchangeRates]
+        self,
+        moves: Movements,
+        currency: str,
+        rates_of: Callable[[str], ExchangeRates],
+        entries: Sequence[dt.date | None],
     ) -> None:
         rates = [rates_of(each) for each in moves.currencies]
         self.foreign = np.array([each != currency for each in moves.currencies])
@@ -44,10 +53,15 @@ class Translation:
         self.closing = np.stack([rate.closing for rate in rates], axis=1)
         self.unknown = np.isnan(self.closing)
         self.average, self.closing = np.nan_to_num(self.average), np.nan_to_num(self.closing)
+        spot = np.array(
+            [r.on(day) if day else np.nan for r, day in zip(rates, entries, strict=True)]
+        )
+        self.entry = np.where(np.isnan(spot), self.average, spot)
 
-    def difference(self, balances: Floats) -> Floats:
-        """The exchange difference on a balance whose movements are taken at the average rate."""
+    def difference(self, balances: Floats, entered: Floats) -> Floats:
+        """The exchange difference on a balance, of which `entered` came in at the entry rate."""
         early = opening(balances) * (self.average - opening(self.closing))
+        early += entered * (self.average - self.entry)
         return np.asarray((early + balances * (self.closing - self.average)) * self.foreign)
 
 
@@ -61,7 +75,8 @@ def book(moves: Movements, rates: Translation, places: int, tax_rate: float) -> 
     for component, balances in moves.balances.items() if rates.foreign.any() else ():
         inputs = {"balance_in_own_currency": balances, "closing_rate": rates.closing}
         formula = "The opening balance and the movements, retranslated at the closing rate"
-        steps.append(Step(component, "exchange", rates.difference(balances), formula, inputs))
+        difference = rates.difference(balances, moves.total(component, *ENTRIES))
+        steps.append(Step(component, "exchange", difference, formula, inputs))
     booked = [(step, to_minor(step.amounts, places)) for step in steps]
     posted: dict[str, Ints] = defaultdict(lambda: np.zeros(moves.shape, dtype=np.int64))
     for step, minor in booked:
@@ -96,8 +111,11 @@ def book(moves: Movements, rates: Translation, places: int, tax_rate: float) -> 
 def _translated(step: Step, rates: Translation) -> Step:
     if not rates.foreign.any():
         return step
-    inputs = {**step.inputs, "amount_in_own_currency": step.amounts, "average_rate": rates.average}
-    return replace(step, amounts=step.amounts * rates.average, inputs=inputs)
+    name, rate = (
+        ("entry_rate", rates.entry) if step.name in ENTRIES else ("average_rate", rates.average)
+    )
+    inputs = {**step.inputs, "amount_in_own_currency": step.amounts, name: rate}
+    return replace(step, amounts=step.amounts * rate, inputs=inputs)
 
 
 def _tax(booked: list[Booked], places: int, rate: float) -> Iterator[Booked]:

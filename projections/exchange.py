@@ -1,7 +1,8 @@
 """Exchange rates into the book's currency, by period (IAS 21.21-23)."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +18,12 @@ class ExchangeRates:
 
     average: Floats
     closing: Floats
+    quotes: Mapping[dt.date, float] = field(default_factory=dict)
+
+    def on(self, date: dt.date) -> float:
+        """The rate in force on one day, or NaN if none had been set."""
+        earlier = [quoted for quoted in self.quotes if quoted <= date]
+        return self.quotes[max(earlier)] if earlier else np.nan
 
 
 def exchange_rates(facts: Facts, currency: str, into: str, periods: Periods) -> ExchangeRates:
@@ -42,4 +49,4 @@ def exchange_rates(facts: Facts, currency: str, into: str, periods: Periods) -> 
         if (used := held > 0).any():
             average[period] = np.average(rates[used], weights=held[used])
             closing[period] = rates[used][-1]
-    return ExchangeRates(average, closing)
+    return ExchangeRates(average, closing, quotes)

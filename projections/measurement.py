@@ -86,7 +86,9 @@ def _posted(scope: Scope, moves: Movements) -> Projection:
     if not moves.steps and not moves.statistics:
         return Projection.join([])
     prove(moves, scope.periods)
-    rates = Translation(moves, scope.currency, scope.exchange_rates)
+    transitions = (scope.cohorts[name].transition if name else None for name in moves.cohorts)
+    entries = [found.event.date if found else None for found in transitions]
+    rates = Translation(moves, scope.currency, scope.exchange_rates, entries)
     if rates.unknown.any():
         for amounts in (*(step.amounts for step in moves.steps), *moves.statistics.values()):
             for period, column in np.argwhere(rates.unknown & (amounts != 0))[:1]:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from projections.arrays import Ints
-from projections.booking import Booked, Translation
+from projections.booking import ENTRIES, Booked, Translation
 from projections.movements import Movements
 from projections.posting import STEP_CODES
 
@@ -121,14 +121,16 @@ def _translated(layers: pd.DataFrame, rates: Translation) -> pd.DataFrame:
     if not rates.foreign.any():
         return layers.assign(exchange=0.0)
     at = (layers["period"].to_numpy(), layers["cohort"].to_numpy())
-    closing, average = rates.closing[at], rates.average[at]
+    closing, average, entry = rates.closing[at], rates.average[at], rates.entry[at]
     gain = layers["locked_in_value"] - layers["current_value"]
     opening = gain - layers[list(LAYER_STEPS)].sum(axis=1)
     earlier = rates.closing[np.maximum(at[0] - 1, 0), at[1]]
     return layers.assign(
         **{name: layers[name] * closing for name in ("locked_in_value", "current_value")},
-        **{name: layers[name] * average for name in LAYER_STEPS},
-        exchange=opening * (average - earlier) + gain * (closing - average),
+        **{name: layers[name] * (entry if name in ENTRIES else average) for name in LAYER_STEPS},
+        exchange=opening * (average - earlier)
+        + layers["transition"] * (average - entry)
+        + gain * (closing - average),
     )
 
 

@@ -28,7 +28,7 @@ class Knowledge:
         self._what_if = WhatIf(store, self.position, request)
         self.common = self._seen(self._what_if.common)
         self.is_as_stored = not (request.outlook_from or request.overlay or request.shocks)
-        """Whether the facts are exactly the stored ones, so that a snapshot of them holds."""
+        """Whether the facts are exactly the stored ones, so that a worker can read them itself."""
         self._projects = request.project or bool(self._what_if.flow_shocks)
         for shock in self._what_if.flow_shocks:
             if shock.after < self._actuals_through:

@@ -114,15 +114,16 @@ def moment(given: int | dt.datetime | str | None) -> int | dt.datetime | None:
     if isinstance(given, dt.date) and not isinstance(given, dt.datetime):
         given = str(given)
     if not isinstance(given, str):
-        is_time = isinstance(given, dt.datetime) and given is not pd.NaT
+        is_time = isinstance(given, dt.datetime) and not pd.isna(given)
         return given if given is None or is_time else whole(given, "A sequence number")
     if given.isascii() and given.isdigit():
         return int(given)
     try:
         if len(given) <= len("2025-12-31"):
             return dt.datetime.combine(dt.date.fromisoformat(given), dt.time.max, dt.UTC)
-        return dt.datetime.fromisoformat(given)
-    except ValueError:
+        time = dt.datetime.fromisoformat(given)
+        return time.astimezone(dt.UTC) if time.tzinfo else time
+    except (ValueError, OverflowError):
         raise LedgerError(
             f"known-at {given!r} is neither a sequence number nor a time such as 2026-01-15T17:00Z."
         ) from None

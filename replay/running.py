@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import partial
 
 from ledger.errors import LedgerError
@@ -52,20 +53,23 @@ class _Cohorts:
     def __init__(
         self, knowledge: Knowledge, scope: Scope, request: Request, needed: set[str]
     ) -> None:
-        self._knowledge, self._scope, self._request, self._needed = (
-            knowledge,
-            scope,
-            request,
-            needed,
-        )
+        self._knowledge, self._scope = knowledge, scope
+        self._request, self._needed = request, needed
         store, position = knowledge.store, knowledge.position
         some = None if len(needed) == len(scope.cohorts) else sorted(needed)
         self._estimates = Estimates(scope, store.estimate_index(position, some))
         self._shelf, self._done = None, 0
-        wanted = request.cache and knowledge.is_as_stored
+        wanted = request.cache and not (request.overlay or request.shocks)
         if wanted and self._estimates.size(needed) > snapshots.WORTH_BYTES:
             folder = Folder.open()
-            self._shelf = folder and snapshots.Shelf(folder, store, position, scope, needed)
+            self._shelf = folder and snapshots.Shelf(
+                folder, store, position, scope, needed, request.outlook_from
+            )
+
+    @property
+    def _resumes(self) -> bool:
+        """An outlook leaves events out, so only its finished results are kept."""
+        return bool(self._shelf) and self._knowledge.is_as_stored
 
     def projections(self) -> list[Projection]:
         """One for each chunk, in the same order however they were come by."""
@@ -88,7 +92,8 @@ class _Cohorts:
             for names, outcome in zip(chunks, outcomes, strict=True):
                 if writing:
                     writing.result()
-                writing = writer.submit(self._shelf.keep, names, outcome) if self._shelf else None
+                kept = outcome if self._resumes else Outcome(outcome.projection, None)
+                writing = writer.submit(self._shelf.keep, names, kept) if self._shelf else None
                 self._report(names)
                 yield names[0], outcome.projection
         if writing:
@@ -100,7 +105,7 @@ class _Cohorts:
             self._request.progress(self._done, len(self._needed))
 
     def _chunk(self, names: list[str]) -> Chunk:
-        if self._shelf:
+        if self._shelf and self._resumes:
             return self._shelf.chunk(names, self._estimates)
         return Chunk(names, self._estimates.readings(dict.fromkeys(names, 0)))
 
@@ -113,7 +118,7 @@ class _Cohorts:
             read = partial(read_stored, store, position) if knowledge.is_as_stored else self._seen
             return (project(self._scope, chunk, read) for chunk in chunks)
         scope = replace(self._scope)  # without what it has cached
-        job = Job(store.location, position, store.hash_at(position), scope, bool(self._shelf))
+        job = Job(store.location, position, store.hash_at(position), scope, self._resumes)
         tasks = (
             (chunk, None if knowledge.is_as_stored else self._seen(*chunk.readings))
             for chunk in chunks
@@ -139,7 +144,10 @@ def _chosen(scope: Scope, request: Request) -> list[str]:
         ("portfolio", request.portfolios, portfolios),
     ):
         if unknown := [name for name in asked if name not in known]:
-            raise LedgerError(f"The book has no {kind} {unknown[0]!r}.")
+            by_spelling = {name.casefold(): name for name in known}
+            near = get_close_matches(str(unknown[0]).casefold(), by_spelling, 1)
+            hint = f" Did you mean {by_spelling[near[0]]!r}?" if near else ""
+            raise LedgerError(f"The book has no {kind} {unknown[0]!r}.{hint}")
     return [
         name
         for name, cohort in scope.cohorts.items()

@@ -86,7 +86,7 @@ def _warn_if_inside_a_period(position: Position, last: Ints, moves: Movements) -
             if date < end:
                 moves.warnings.append(
                     f"Cohort {cohort.name}: it was derecognised on {date} but is measured to "
-                    f"{end}. Cash expected in between is experience, or under --project is paid."
+                    f"{end}. Cash expected in between is reported as experience."
                 )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from projections.arrays import Floats, Ints
+from projections.arrays import Floats, Ints, total
 from projections.position import Position
 
 NOISE = 1e-10
@@ -23,8 +23,8 @@ class LockedEstimates:
             self._changes[name] = self._rows.ranked(name, self._rank)[:, : len(self._vintages)]
         latest = getattr(self._position[gauge], stage)[period]
         later = self._changes[name][period] * (self._vintages[:, None] > locked)
-        value = latest - later.sum(axis=0)
-        return np.where(np.abs(value) > NOISE * np.abs(later).sum(axis=0), value, 0.0)
+        value = latest - total(later)
+        return np.where(np.abs(value) > NOISE * total(np.abs(later)), value, 0.0)
 
     def at_issue(self, gauge: str, stage: str) -> Floats:
         """One stage of every period, with no change taken in."""

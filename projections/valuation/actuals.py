@@ -81,7 +81,7 @@ def recorded(actuals: pd.DataFrame, terms: Sequence[CohortOpened], periods: Peri
 def as_expected(
     sweep: Sweep, period: int, forecast: Forecast, past_service: Flags | None = None
 ) -> list[Amounts]:
-    """The period's expected flows that fall after the forecast's start.
+    """The period's expected flows that fall after the forecast's start, until derecognition.
 
     `past_service` marks, for a sweep of incurred claims, the layers of earlier accident periods.
     """
@@ -91,9 +91,14 @@ def as_expected(
     parts = []
     for name in (name for name in FORECAST_TYPES if name in layers.vectors):
         amounts = layers.vectors[name][first : sweep.edges[period + 1]]
-        interval, column = np.nonzero(amounts)
+        at_start = shape_of(name, layers.terms[0]) == "start"
+        falls, ends = (
+            points[first + (not at_start) :][: len(amounts), None],
+            layers.ends[layers.cohort],
+        )
+        interval, column = np.nonzero(amounts * (falls < ends if at_start else falls <= ends))
         minor = amounts[interval, column] * scale[layers.cohort[column]]
-        time = points[first + interval + (shape_of(name, layers.terms[0]) != "start")]
+        time = falls[interval, 0]
         day_end = points[first + interval + 1]
         for flow, factor, after in forecast.shocks if past_service is None else ():
             minor = np.where((flow == name) & (day_end > end_of_day(after)), minor * factor, minor)
@@ -143,7 +148,7 @@ def by_period(
             sums[name + part] = summed(rows, minor)
             if past.any():
                 sums[f"{name}{part}.past"] = summed(past, minor)
-    if (stated := ~np.isnan(amounts.investment_minor)).any():
+    if (stated := ~np.isnan(amounts.investment_minor) & ~amounts.past_service).any():
         sums["investment_component"] = summed(stated, amounts.investment_minor)
         sums["investment_component.stated"] = summed(stated, np.ones(len(cell)))
     if "premium_due" in sums:

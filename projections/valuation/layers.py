@@ -7,7 +7,7 @@ import numpy as np
 
 from ledger.vocabulary import FLOW_VECTORS, PARTS_OF_CLAIM
 from projections.arrays import Floats, Ints, ratio
-from projections.periods import Periods
+from projections.periods import Periods, end_of_day
 from projections.valuation.gauges import TIME
 from projections.valuation.grid import Grid, RowTimes
 from projections.valuation.laying import Laying, Overlaid, Source
@@ -37,6 +37,9 @@ class Layers:
         self, schedules: Sequence[Schedule], periods: Periods, *, new_layers: bool
     ) -> None:
         self.terms = [schedule.cohort.terms for schedule in schedules]
+        endings = (schedule.cohort.derecognition for schedule in schedules)
+        self.ends: Floats = np.array([end_of_day(e.event.date) if e else np.inf for e in endings])
+        """When each cohort is derecognised."""
         self.each: list[Layer] = []
         self.revisions: dict[int, list[list[Revision]]] = {}
         owners: list[int] = []

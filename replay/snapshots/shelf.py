@@ -1,5 +1,6 @@
 """Finds the snapshot that saves a replay the most, and keeps the replay as a new one."""
 
+import datetime as dt
 import json
 from collections.abc import Collection, Iterator
 from hashlib import sha256
@@ -29,11 +30,24 @@ class Shelf:
     """The snapshots of one book under one basis, as one replay uses them."""
 
     def __init__(
-        self, folder: Folder, store: Store, position: int, scope: Scope, needed: Collection[str]
+        self,
+        folder: Folder,
+        store: Store,
+        position: int,
+        scope: Scope,
+        needed: Collection[str],
+        outlook_from: dt.date | None,
     ) -> None:
         self._folder, self._store, self._position, self._scope = folder, store, position, scope
         first_event, basis = store.hash_at(1), scope.basis.document()
-        key = [calculation_version(), first_event, basis, scope.detail, scope.periods.eve]
+        key = [
+            calculation_version(),
+            first_event,
+            basis,
+            scope.detail,
+            scope.periods.eve,
+            outlook_from,
+        ]
         self._prefix = sha256(json.dumps(key, default=str).encode()).hexdigest()[:32] + "-"
         self._validity, self._old = Validity({}, set()), dict[str, Part]()
         self._choose(needed)

@@ -20,6 +20,7 @@ _OF_ONE_COHORT = frozenset(
         events.AssumptionScaled,
         events.ClaimsEstimated,
         events.Actual,
+        events.CohortDerecognised,
     )
 )
 _TERMS = (events.CohortOpened.kind, events.BalancesCarried.kind)
@@ -30,7 +31,6 @@ _NEVER_VALUED = frozenset(
         events.ExchangeRateSet,
         events.AssetPurchased,
         events.AssetSold,
-        events.CohortDerecognised,
         events.FairValueSupplied,
         events.PeriodClosed,
     )

@@ -27,6 +27,19 @@ def test_profit_is_at_the_average_rate_and_balances_at_the_closing_one(tmp_path,
     assert exchange.to_dict() == {"pv_cash_flows": 300, "csm": 100}
 
 
+def test_balances_are_carried_in_at_the_rate_of_their_own_day(tmp_path):
+    book = book_of(
+        tmp_path,
+        "date,cohort,currency,curve\n2021-01-01,HOME,USD,main\n2021-01-01,A,EUR,main",
+        flat(0),
+        "date,cohort,event,start,end,claim\n2021-01-01,A,layer,2021-01-01,2022-12-31,1000",
+        "date,cohort,transition,csm\n2021-01-01,A,carried,0",
+        f"{RATES}2020-12-31,EUR,USD,1\n2021-07-01,EUR,USD,1.2",
+    )
+    got = yearly(book, "2021-12-31")
+    assert (got["pretax_income"], got["equity"]) == ([-200], [-1200])
+
+
 def test_a_book_in_yen_has_no_minor_units(tmp_path):
     got = yearly(foreign(tmp_path, "JPY", "USD", "2020-12-31,USD,JPY,101", 1000.01), "2021-12-31")
     assert (got["cash"], got["csm"]) == ([101001], [20201])  # 101,001.01 and 20,200.505

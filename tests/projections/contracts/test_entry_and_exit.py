@@ -106,3 +106,12 @@ def test_derecognition_inside_a_period_is_warned_of(tmp_path):
     entered(tmp_path, "date,cohort,transfer_price\n2021-06-30,A,1050", csm=0)
     assert "is measured to 2021-12-31" in warnings_of(tmp_path, "2021-12-31", "ifrs17")
     assert "is measured to" not in warnings_of(tmp_path, "2021-06-30", "ifrs17")
+
+
+def test_a_projection_pays_nothing_after_derecognition(tmp_path):
+    layer = """date,cohort,event,start,end,premium,claim,coverage_units
+        2021-01-01,A,layer,2021-01-01,2021-12-31,1000,400,1
+        2021-01-01,A,layer,2022-01-01,2022-12-31,0,400,1"""
+    book = book_of(tmp_path, COHORT, flat(0), layer, "date,cohort,transfer_price\n2021-06-30,A,800")
+    got = yearly(book, "2022-12-31", project=True)
+    assert (got["pretax_income"], got["cash"]) == ([200, 0], [200, 200])

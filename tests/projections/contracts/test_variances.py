@@ -75,3 +75,14 @@ def test_year_to_date_reporting_revisits_the_earlier_interim_period(tmp_path):
     # The margin falls by 120 in the second half: 105/3 of what is left, or 180/2 less the first 75.
     assert yearly(book, "2021-12-31", **choices)["csm_release"] == [75, 35]
     assert yearly(book, "2021-12-31", **choices, interim="year-to-date")["csm_release"] == [75, 15]
+
+
+def test_an_investment_component_is_not_counted_again_when_it_is_paid_later(tmp_path):
+    incurred = """date,cohort,event,incurred,start,end,claim,investment_component
+        2021-12-31,A,incurred,2021-12-31,2022-01-01,2022-01-31,100,45"""
+    cash = """date,cohort,type,amount,incurred,investment_component
+        2021-01-01,A,premium,500,,
+        2022-01-31,A,claim,100,2021-12-31,45
+        2022-12-31,A,claim,100,,60"""
+    got = yearly(book_of(tmp_path, COHORT, flat(0), LAYER, incurred, cash), "2022-12-31")
+    assert got["service_expense"] == [55, 40]

@@ -1,6 +1,8 @@
 """Only what was touched is valued again. Periods count from 0, the first quarter of 2021."""
 
+import datetime as dt
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -61,7 +63,7 @@ def test_an_earlier_date_needs_only_its_stub(firsts):
         ("date,cohort,scale,factor\n2021-09-30,A,claim,1.2", {"A": 2}),
         (flat(0.04, "2021-06-30"), {"A": 1, "B": 1}),
         ("date,cohort,currency,curve\n2021-08-01,0,USD,main", {"0": 0}),
-        ("date,cohort,transfer_price\n2021-12-31,B,50", {}),
+        ("date,cohort,transfer_price\n2021-12-31,B,50", {"B": 3}),
     ],
     ids=["cash", "later cash", "change", "scaling", "curve", "cohort", "derecognition"],
 )
@@ -203,3 +205,19 @@ def test_a_small_replay_leaves_no_snapshot(path, cache, monkeypatch):
     monkeypatch.setattr(shelf, "WORTH_BYTES", 2**20)
     projected(path)
     assert not cache.exists()
+
+
+def test_an_outlook_is_kept_whole_and_apart_from_the_plain_replay(path, valued):
+    def outlook(**choices):
+        request = replace(Request.of(AS_OF, **choices), outlook_from=dt.date(2021, 6, 30))
+        with Store.open(path) as store:
+            return running.run(store, request).projection
+
+    projected(path, project=True)
+    for change in (cash("2021-05-01", "B"), cash("2021-05-02", "C")):
+        cold = outlook(cache=False)
+        assert_identical(outlook(), cold)
+        valued.clear()
+        assert_identical(outlook(), cold)
+        assert not valued
+        add(path, change)
