@@ -106,22 +106,7 @@ def roll_fulfilment(
         "acquisition": acquisition,
         "premiums": premiums,
     }
-    new = {f"pv_{name}": part.new for name, part in parts.items()}
-    if moves.detail:  # IFRS 17.107 counts acquired contracts, but not those carried in
-        counted = ~position.enters | np.array([cohort.is_acquired for cohort in position.cohorts])
-        for name, values in new.items():
-            moves.statistics[f"new_{name}"] = (values * counted).sum(axis=1)
-    moves.add_layers(PV, net.new, "The present value of outflows less premiums", **new)
-    formula = f"Interest on the present value, at {_RATE_NAMES[rates]}"
-    moves.add(
-        PV,
-        "interest",
-        net.interest,
-        formula,
-        opening_value=net.opening,
-        new_business=net.added,
-        locked_in_growth=position.growth - 1,
-    )
+    _recognise_and_accrete(position, moves, net, parts, rates)
     experience = roll_period_cash(
         position, settings, settings.qualifying, moves, premiums, acquisition, future_share
     )
@@ -167,6 +152,27 @@ _RATE_NAMES = {
     "yield": "the effective yield",
     "current": "the curve current at the period's start",
 }
+
+
+def _recognise_and_accrete(
+    position: Position, moves: CohortMovements, net: Valued, parts: dict[str, Valued], rates: Rates
+) -> None:
+    new = {f"pv_{name}": part.new for name, part in parts.items()}
+    if moves.detail:  # IFRS 17.107 counts acquired contracts, but not those carried in
+        counted = ~position.enters | np.array([cohort.is_acquired for cohort in position.cohorts])
+        for name, values in new.items():
+            moves.statistics[f"new_{name}"] = (values * counted).sum(axis=1)
+    moves.add_layers(PV, net.new, "The present value of outflows less premiums", **new)
+    formula = f"Interest on the present value, at {_RATE_NAMES[rates]}"
+    moves.add(
+        PV,
+        "interest",
+        net.interest,
+        formula,
+        opening_value=net.opening,
+        new_business=net.added,
+        locked_in_growth=position.growth - 1,
+    )
 
 
 def _roll_balance(moves: CohortMovements, component: str, run_off: str, balance: Valued) -> None:

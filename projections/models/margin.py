@@ -154,7 +154,6 @@ class Margin:
 
     def record(self, moves: CohortMovements) -> None:
         """Adds the steps and closing balances."""
-        units = self._units
         for (component, gain), amounts in self._ranked.items():
             formula, inputs = f"{gain.formula}. {GAIN}", {**gain.inputs, "gain": gain.amounts}
             if gain.step == "new_business":
@@ -163,6 +162,13 @@ class Margin:
                 moves.add_changes(component, amounts, formula, **inputs)
             else:
                 moves.add(component, gain.step, amounts[:, 0], formula, **inputs)
+        self._record_margin(moves)
+        self._record_loss(moves)
+        moves.close("csm", self["csm"])
+        moves.close("loss_component", self["loss"])
+
+    def _record_margin(self, moves: CohortMovements) -> None:
+        units = self._units
         formula = "The margin times the locked-in growth; new business grows only from its own date"
         moves.add(
             "csm",
@@ -196,6 +202,8 @@ class Margin:
             units_to_date=self["provided_to_date"],
             units_remaining=units.remaining,
         )
+
+    def _record_loss(self, moves: CohortMovements) -> None:
         shared = {"loss_component": self["loss_opening"], "claims_expenses_and_risk": self._base}
         formula = "Interest on claims and expenses, times the loss component's opening share"
         moves.add(
@@ -217,5 +225,3 @@ class Margin:
             **shared,
             expected=self._expiring,
         )
-        moves.close("csm", self["csm"])
-        moves.close("loss_component", self["loss"])

@@ -25,25 +25,11 @@ def roll_period_cash(
     """The period's own cash flows. Returns the variances that relate to future service."""
     received = position.recognised_cash("premium")
     paid = sum(map(position.recognised_cash, qualifying), np.zeros(position.shape))
-    claims, repayable = position["claim"].expected, position["investment_component"].expected
+    repayable = position["investment_component"].expected
     repaid = incurred_claims.investment_components(position)
     moves.add(PV, "premiums_received", received, "Premiums received or due")
     moves.add(PV, "acquisition_paid", -paid, "Acquisition costs paid")
-    formula = "The claims expected in the period, less their investment components"
-    moves.add(
-        PV,
-        "expected_claims",
-        repayable - claims,
-        formula,
-        expected_claims=claims,
-        investment_components=repayable,
-    )
-    moves.add(
-        PV,
-        "expected_expenses",
-        -position["expense"].expected,
-        "The expenses expected in the period",
-    )
+    _release_expected(position, moves)
     moves.add(PV, "investment_component", -repaid, "Investment components that fell due")
     shortfall, excess = premiums.expected - received, paid - acquisition.expected
     formula = "Expected less actual premiums, apart from the share for future service"
@@ -79,3 +65,22 @@ def roll_period_cash(
     expense_acquisition(position, moves, *ACQUISITION[len(qualifying) :])
     incurred_claims.roll_incurred_claims(position, moves, settings, repaid)
     return experience
+
+
+def _release_expected(position: Position, moves: CohortMovements) -> None:
+    claims, repayable = position["claim"].expected, position["investment_component"].expected
+    formula = "The claims expected in the period, less their investment components"
+    moves.add(
+        PV,
+        "expected_claims",
+        repayable - claims,
+        formula,
+        expected_claims=claims,
+        investment_components=repayable,
+    )
+    moves.add(
+        PV,
+        "expected_expenses",
+        -position["expense"].expected,
+        "The expenses expected in the period",
+    )

@@ -5,9 +5,16 @@ The balances roll forward on expected cash, so a period's variances go straight 
 
 import numpy as np
 
-from projections.arrays import Floats, movement, opening, ratio
+from projections.arrays import Flags, Floats, movement, opening, ratio
 from projections.models.cautions import warn_if_unscaled
-from projections.models.reserve import BENEFITS, Limits, Reserve, net_premium_ratio
+from projections.models.reserve import (
+    BENEFITS,
+    Limits,
+    Reserve,
+    add_floor,
+    net_premium_ratio,
+    release_deferred_profit,
+)
 from projections.movements import CohortMovements
 from projections.position import Position
 
@@ -44,6 +51,22 @@ def roll_prospectively(
     added = (begun - opening(deferred[:, -1]) - carried[1]) * position.has_new
     moves.add_new_business("deferred_profit", added, formula, ratio=k, release_rate=rate)
 
+    _roll_liability(position, k, moves)
+    _roll_deferred_profit(position, k, rate, units_at_start, limited, moves)
+
+    formula = "The balance on the revised estimate and the ratio that follows, less the one before"
+    inputs = {"ratio": ratios[:, 1:], "pv_claims": benefits[:, 1:], "pv_premiums": income[:, 1:]}
+    for component, balances in ((BENEFITS, liability), ("deferred_profit", deferred)):
+        moves.add_changes(
+            component, np.diff(balances, axis=1) * (position.change_sequence > 0), formula, **inputs
+        )
+    floor = limits.floored(liability[:, -1]) - liability[:, -1]
+    add_floor(moves, movement(floor), liability[:, -1])
+    return Reserve(ratios[:, -1], k, rates[:, -1])
+
+
+def _roll_liability(position: Position, k: Floats, moves: CohortMovements) -> None:
+    claims, premiums = position["claim"], position["premium"]
     formula = "Locked-in interest on claims, less the ratio times that on premiums"
     moves.add(
         BENEFITS,
@@ -63,6 +86,17 @@ def roll_prospectively(
         premiums=premiums.expected,
     )
     moves.add(BENEFITS, "benefits", -claims.expected, "The claims expected in the period")
+
+
+def _roll_deferred_profit(
+    position: Position,
+    k: Floats,
+    rate: Floats,
+    units_at_start: Floats,
+    limited: Flags,
+    moves: CohortMovements,
+) -> None:
+    premiums, units = position["premium"], position["profit_units"]
     on_units = units_at_start * (position.growth - 1) - (units.accrued - units.expected)
     interest = (rate * on_units - (1 - k) * premiums.interest) * limited
     moves.add(
@@ -80,31 +114,7 @@ def roll_prospectively(
         ratio=k,
         premiums=premiums.expected,
     )
-    formula = "The release rate times the amount in force times the years in the period"
-    moves.add(
-        "deferred_profit",
-        "release",
-        -rate * units.expected,
-        formula,
-        release_rate=rate,
-        in_force_years=units.expected,
-    )
-
-    formula = "The balance on the revised estimate and the ratio that follows, less the one before"
-    inputs = {"ratio": ratios[:, 1:], "pv_claims": benefits[:, 1:], "pv_premiums": income[:, 1:]}
-    for component, balances in ((BENEFITS, liability), ("deferred_profit", deferred)):
-        moves.add_changes(
-            component, np.diff(balances, axis=1) * (position.change_sequence > 0), formula, **inputs
-        )
-    floor = limits.floored(liability[:, -1]) - liability[:, -1]
-    moves.add(
-        BENEFITS,
-        "floor",
-        movement(floor),
-        "The change in what the floor at zero adds",
-        before_floor=liability[:, -1],
-    )
-    return Reserve(ratios[:, -1], k, rates[:, -1])
+    release_deferred_profit(moves, rate, units.expected)
 
 
 def _reset(

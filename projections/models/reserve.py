@@ -55,6 +55,19 @@ def net_premium_ratio(claims: Floats, premiums: Floats, cap: Floats) -> Floats:
     return np.asarray(np.clip(ratio(claims, premiums, claims > 0), 0, cap))
 
 
+def add_floor(moves: Movements, change: Floats, before_floor: Floats) -> None:
+    """Adds the liability's step for its floor."""
+    formula = "The change in what the floor at zero adds"
+    moves.add(BENEFITS, "floor", change, formula, before_floor=before_floor)
+
+
+def release_deferred_profit(moves: Movements, rate: Floats, in_force_years: Floats) -> None:
+    """Adds the period's release, at a constant rate on the amount in force."""
+    formula = "The release rate times the amount in force times the years in the period"
+    inputs = {"release_rate": rate, "in_force_years": in_force_years}
+    moves.add("deferred_profit", "release", -rate * in_force_years, formula, **inputs)
+
+
 def carried_liability(position: Position) -> Floats:
     """The liability with which a cohort enters: as given, or what was paid for taking it on.
 

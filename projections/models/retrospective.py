@@ -8,11 +8,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from projections.arrays import Floats, accumulate, opening, ratio
+from projections.arrays import Flags, Floats, accumulate, opening, ratio
 from projections.models.incurred_claims import claims_incurred
-from projections.models.reserve import BENEFITS, Limits, Reserve, net_premium_ratio
+from projections.models.reserve import (
+    BENEFITS,
+    Limits,
+    Reserve,
+    add_floor,
+    net_premium_ratio,
+    release_deferred_profit,
+)
 from projections.movements import CohortMovements
 from projections.position import Position
+
+_INTEREST = "Locked-in interest on the restated opening balance and on the period's flows"
 
 
 @dataclass(frozen=True)
@@ -89,17 +98,27 @@ def roll_retrospectively(
     )
     restated = [state.deferred_profit for state in states]
     _remeasure(position, moves, "deferred_profit", opening(deferred) + carried[1], restated, states)
+    _roll_liability(position, history, final, moves)
+    floor = (
+        limits.floored(liability) - liability - (limits.floored(final.liability) - final.liability)
+    )
+    add_floor(moves, floor, liability)
+    _roll_deferred_profit(position, history, final, limited, moves)
+    return Reserve(k, k, rate)
 
-    received = position.recognised_cash("premium") * position.recognised
+
+def _roll_liability(
+    position: Position, history: _History, final: _Restated, moves: CohortMovements
+) -> None:
+    k, received = final.ratio, position.recognised_cash("premium") * position.recognised
     incurred = claims_incurred(position) * position.recognised
     rate_of_interest, on_premiums = position.growth - 1, history.premiums - received
-    formula = "Locked-in interest on the restated opening balance and on the period's flows"
     interest = final.liability * rate_of_interest + k * on_premiums - (history.claims - incurred)
     moves.add(
         BENEFITS,
         "interest",
         interest,
-        formula,
+        _INTEREST,
         restated_opening=final.liability,
         locked_in_growth=rate_of_interest,
     )
@@ -112,16 +131,14 @@ def roll_retrospectively(
         premiums=received,
     )
     moves.add(BENEFITS, "benefits", -incurred, "Claims incurred")
-    floor = (
-        limits.floored(liability) - liability - (limits.floored(final.liability) - final.liability)
-    )
-    moves.add(
-        BENEFITS,
-        "floor",
-        floor,
-        "The change in what the floor at zero adds",
-        before_floor=liability,
-    )
+
+
+def _roll_deferred_profit(
+    position: Position, history: _History, final: _Restated, limited: Flags, moves: CohortMovements
+) -> None:
+    k, rate, units = final.ratio, final.release_rate, position["profit_units"]
+    received = position.recognised_cash("premium") * position.recognised
+    rate_of_interest, on_premiums = position.growth - 1, history.premiums - received
     interest = (
         final.deferred_profit * rate_of_interest
         + (1 - k) * on_premiums
@@ -131,7 +148,7 @@ def roll_retrospectively(
         "deferred_profit",
         "interest",
         interest * limited,
-        formula,
+        _INTEREST,
         restated_opening=final.deferred_profit,
         locked_in_growth=rate_of_interest,
     )
@@ -143,16 +160,7 @@ def roll_retrospectively(
         ratio=k,
         premiums=received,
     )
-    formula = "The release rate times the amount in force times the years in the period"
-    moves.add(
-        "deferred_profit",
-        "release",
-        -rate * units.expected,
-        formula,
-        release_rate=rate,
-        in_force_years=units.expected,
-    )
-    return Reserve(k, k, rate)
+    release_deferred_profit(moves, rate, units.expected)
 
 
 def _remeasure(
