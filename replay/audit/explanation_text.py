@@ -7,7 +7,7 @@ from replay.audit.evidence import Evidence, Origin
 from replay.audit.explanation import Explanation, Step
 from replay.exhibit import Cell, Exhibit, Row
 from replay.output.terminal import WIDTH, exhibit_lines, headed
-from replay.output.text import printable
+from replay.output.text import printable, working_digits
 
 MOST_COHORTS = 20
 NO_COHORT = "(no cohort)"
@@ -56,16 +56,10 @@ def _worked(step: Step, decimals: int) -> Iterator[str]:
     for working in step.workings:
         yield from _indented(f"{working.formula}.", 3)
         for name, value in working.inputs.items():
-            yield f"     {name:<34}{_input(value):>24}"
+            yield f"     {name:<34}{working_digits(value):>24}"
     for line in step.lines:
         side, amount = ("Dr", line.debit) if line.debit else ("Cr", line.credit)
         yield f"   {side} {line.account:<33}{amount:>24,.{decimals}f}"
-
-
-def _input(value: float) -> str:
-    """Enough digits to work the step again to the cent."""
-    digits = f"{value:z,.{4 if abs(value) >= 1000 else 10}f}"
-    return digits.rstrip("0").rstrip(".")
 
 
 def _events(evidence: Evidence) -> Iterator[str]:

@@ -9,7 +9,7 @@ from replay.exhibit import Cell
 from replay.explorer.charts import Chart, Kind
 from replay.explorer.sheets import Folio, Sheet
 from replay.explorer.site import NotFound
-from replay.output.text import accounting, places
+from replay.output.text import in_unit
 
 ROWS_A_PAGE = 250
 
@@ -78,11 +78,8 @@ def number(cell: Cell, decimals: int, link: str | None = None) -> Number:
         return Number(value, value, cell.unit)
     if value is None or not math.isfinite(value):
         return Number(None, "", cell.unit)
-    if cell.unit == "percent":
-        text = accounting(100 * value, 2, "%")
-    else:
-        text = accounting(value, decimals if cell.unit == "money" else min(places(value, 0), 4))
-    return Number(value, text.strip().replace("-", "\N{EN DASH}"), cell.unit, link)
+    text = in_unit(value, cell.unit, decimals).strip().replace("-", "\N{EN DASH}")
+    return Number(value, text, cell.unit, link)
 
 
 def page_of(count: int, page: int, size: int = ROWS_A_PAGE) -> tuple[slice, int]:

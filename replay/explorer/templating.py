@@ -16,7 +16,7 @@ from projections.statements.roll_forward import component_title, step_title
 from replay.exhibit import Cell
 from replay.explorer.choices import link
 from replay.explorer.document import Drawing, number
-from replay.output.text import printable
+from replay.output.text import printable, working_digits
 
 MOST_COLUMNS = 9
 
@@ -55,11 +55,6 @@ def _aligned(rows: Sequence[Sequence[Any]]) -> list[tuple[str, ...]]:
     return list(zip(*columns, strict=True))
 
 
-def _digits(value: float) -> str:
-    """Enough digits to work a step again to the cent."""
-    return f"{value:z,.{4 if abs(value) >= 1000 else 10}f}".rstrip("0").rstrip(".")
-
-
 def _shown(value: Any) -> Any:
     """Users' text cannot turn the writing around it backwards."""
     return printable(value) if type(value) is str else value
@@ -89,7 +84,7 @@ TEMPLATES.filters.update(
     plotted=_plotted,
     component=component_title,
     step=step_title,
-    digits=_digits,
+    digits=working_digits,
     stored=_stored,
     aligned=_aligned,
     count="{:,}".format,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 from rich.cells import cell_len
 
-from replay.output.text import accounting, places, printable
+from replay.output.text import accounting, in_unit, places, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,9 +95,7 @@ def _cell(cell: "Cell", decimals: int) -> str:
         return ""
     if isinstance(value, str):
         return f"{printable(value)} "
-    if cell.unit == "percent":
-        return accounting(100 * value, 2, "%")
-    return accounting(value, decimals if cell.unit == "money" else min(places(value, 0), 4))
+    return in_unit(value, cell.unit, decimals)
 
 
 def _blocks(widths: Sequence[int], room: int) -> Iterator[range]:

@@ -34,3 +34,15 @@ def accounting(value: float, decimals: int, suffix: str = "") -> str:
     if not digits.strip("0."):
         return "- "
     return f"({digits}{suffix})" if value < 0 else f"{digits}{suffix} "
+
+
+def in_unit(value: float, unit: str, decimals: int) -> str:
+    """An exhibit's number, for people: `money` to the currency's places, a `percent` or another."""
+    if unit == "percent":
+        return accounting(100 * value, 2, "%")
+    return accounting(value, decimals if unit == "money" else min(places(value, 0), 4))
+
+
+def working_digits(value: float) -> str:
+    """Enough digits of an input to work its step again to the cent."""
+    return f"{value:z,.{4 if abs(value) >= 1000 else 10}f}".rstrip("0").rstrip(".")
