@@ -11,8 +11,9 @@ from ledger.errors import LedgerError
 from ledger.events import PeriodClosed
 from ledger.store import Receipt, Store
 from projections.periods import Periods
-from replay.audit.seal import Seal, product_version
+from replay.audit.seal import Seal
 from replay.knowledge import PROJECT_ADVICE
+from replay.release import product_version
 from replay.request import Request
 from replay.running import run
 

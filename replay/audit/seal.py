@@ -4,8 +4,6 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +11,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-import projections
 from ledger.errors import LedgerError
 from ledger.events import PeriodClosed
 from projections.accounts import ACCOUNTS
@@ -21,6 +18,7 @@ from projections.basis import Basis
 from projections.figures import FIGURES, RATIO, figures
 from projections.journal import journal
 from projections.results import Results
+from replay.release import product_version, source_digest
 
 _MOST_NAMED = 5
 
@@ -112,18 +110,13 @@ class Seal(BaseModel):
         return ""
 
 
-def product_version() -> str:
-    """The installed version."""
-    return version("actuarial-ledger")
-
-
 @cache
 def calculations() -> str:
-    """A digest of the code that measures and posts, which tells builds of one version apart."""
-    root, digest = Path(projections.__file__).parent, hashlib.sha256()
-    for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
-        digest.update(f"{name}\0{(root / name).read_text(encoding='utf-8')}\0".encode())
-    return digest.hexdigest()
+    """A digest of the code that measures and posts, which tells builds of one version apart.
+
+    Unlike a snapshot's key it leaves out libraries and storage, which an honest replay may change.
+    """
+    return source_digest("projections/**/*.py")
 
 
 def _digests(results: Results) -> dict[str, str]:

@@ -2,14 +2,13 @@
 
 import logging
 from collections.abc import Awaitable, Callable, Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 from fastapi import Depends, FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
-from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from ledger.errors import LedgerError
@@ -17,6 +16,7 @@ from ledger.store import Store
 from replay.explorer import access, api, pages
 from replay.explorer.frame import render
 from replay.explorer.site import NotFound, NothingKnown, Site
+from replay.release import product_version
 
 _log = logging.getLogger(__name__)
 _FAILED = "The explorer failed to make this page. The server's console gives the cause."
@@ -26,7 +26,7 @@ def create_app(store: Store, bases: Sequence[str | Path] = (), token: str | None
     """`bases` are offered beside the presets, and the first is the default."""
     app = FastAPI(
         title="actuarial-ledger",
-        version=version("actuarial-ledger"),
+        version=product_version(),
         description="Read-only. A refusal has a status of 400 or more, and says why in `error`.",
         openapi_url=f"{api.ROOT}/openapi.json",
         docs_url=None,
