@@ -103,7 +103,8 @@ class Book:
 
     def log(self, *, known_at: Moment | None = None, **filters: Any) -> pd.DataFrame:
         """The events, with who recorded them and from where. The filters are `cohort`, `kind`,
-        `type`, `batch`, `sequences`, `start`, `end`, `text`, `limit` and `offset`."""
+        `type`, `batch`, `sequences`, `start`, `end`, `search`, `limit`, `offset` and
+        `newest_first`."""
         position = self._store.position(moment(known_at))
         return self._store.log(position, **log_filters(self._store, filters))
 

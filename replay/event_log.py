@@ -5,7 +5,7 @@ from typing import Any
 
 from ledger.errors import LedgerError
 from ledger.store import Store
-from replay.arguments import expect, several, whole
+from replay.arguments import expect, several, switch, whole
 from replay.request import day
 
 _DATES = {"start": "from", "end": "to"}
@@ -31,4 +31,8 @@ def _read(name: str, value: Any) -> Any:
         return whole(value, name)
     if name == "sequences":
         return [whole(each, name) for each in several(value, name, object)]
-    return expect(value, str, name, "text") if name in ("cohort", "kind", "type", "text") else value
+    if name == "newest_first":
+        return switch(value, name)
+    if name in ("cohort", "kind", "type", "search"):
+        return expect(value, str, name, "text")
+    return value

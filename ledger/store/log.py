@@ -48,7 +48,7 @@ class LogEntry:
 
 @dataclass(frozen=True)
 class Filter:
-    """Every condition given must hold. `text` is sought in names, references, notes and files."""
+    """Every condition given must hold. `search` is sought in names, references, notes and files."""
 
     cohort: str | None = None
     kind: str | None = None
@@ -56,7 +56,7 @@ class Filter:
     start: dt.date | None = None
     end: dt.date | None = None
     type: str | None = None
-    text: str | None = None
+    search: str | None = None
     sequences: Collection[int] | None = None
 
     def __post_init__(self) -> None:
@@ -87,7 +87,7 @@ class Log:
     def _queries(self, wanted: Filter) -> list[tuple[str, dict[str, object]]]:
         """`FROM ... WHERE ...` and its parameters, for each table that could hold a match."""
         queries: list[tuple[str, dict[str, object]]] = []
-        if "\0" in f"{wanted.cohort}{wanted.text}":
+        if "\0" in f"{wanted.cohort}{wanted.search}":
             return queries
         among = self._among(wanted)
         if wanted.kind != Actual.kind and wanted.type is None:
@@ -115,14 +115,14 @@ class Log:
             if value is not None:
                 sql += f" AND {condition}"
                 values[condition.partition(":")[2]] = value
-        if wanted.text:
+        if wanted.search:
             find = "strpos" if self._session.postgres else "instr"
             sql += (
                 f" AND ({find}(lower({_SEARCHED[table]}), :text) > 0 OR source IN "
                 "(SELECT source FROM sources JOIN batches USING (batch) "
                 f"WHERE {find}(lower(name || ' ' || who || ' ' || note), :text) > 0))"
             )
-            values["text"] = wanted.text.encode().lower().decode()  # as SQL does: only A to Z
+            values["text"] = wanted.search.encode().lower().decode()  # as SQL does: only A to Z
         return sql, values
 
     def count(self, wanted: Filter) -> int:

@@ -224,7 +224,7 @@ class Store:
         **filters: Any,
     ) -> pd.DataFrame:
         """Events with their provenance, reversed ones included. The filters are `cohort`, `kind`,
-        `batch`, `start`, `end`, `type`, `text` and `sequences`."""
+        `batch`, `start`, `end`, `type`, `search` and `sequences`."""
         with self._at(position) as book:
             return Log(book).table(Filter(**filters), limit, offset, newest_first)
 

@@ -37,7 +37,7 @@ class Filters(FlagGroup):
         None
     )
     end: Annotated[str | None, _filter("--to", "DATE", "Effective on or before this date.")] = None
-    text: Annotated[
+    search: Annotated[
         str | None, _filter("--search", "TEXT", "With this in a name, reference, note or file.")
     ] = None
 

@@ -98,9 +98,9 @@ def compared_amount(site: Served, query: Annotated[choices.ComparisonCell, Query
 
 
 @router.get("/events")
-def log(site: Served, search: Annotated[choices.Search, Query()]) -> events.Listing:
+def log(site: Served, query: Annotated[choices.EventsQuery, Query()]) -> events.Listing:
     """A page of the event log, newest first."""
-    return events.listing(site, search)
+    return events.listing(site, query, query.start, query.end)
 
 
 @router.get("/events/{sequence}")

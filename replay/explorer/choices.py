@@ -84,8 +84,6 @@ class Search(Known, Paged):
     cohort: Words | None = None
     kind: Words | None = Field(None, description="A kind of event, such as `layer`.")
     batch: Count | None = None
-    since: Words | None = Field(None, description="Effective on or after this date.")
-    until: Words | None = Field(None, description="Effective on or before this date.")
 
 
 class Drawn(Paged):
@@ -112,8 +110,16 @@ class ComparisonCell(Compared, Place):
     pass
 
 
+class EventsQuery(Search):
+    start: Words | None = Field(None, alias="from", description="Effective on or after this date.")
+    end: Words | None = Field(None, alias="to", description="Effective on or before this date.")
+
+
 class LogQuery(Search, Choice):
-    pass
+    """The log's page carries the reports' `from` along, so its own dates have other names."""
+
+    since: Words | None = Field(None, description="Effective on or after this date.")
+    until: Words | None = Field(None, description="Effective on or before this date.")
 
 
 class PagedChoice(Choice, Paged):

@@ -83,15 +83,16 @@ class Close:
     bases: tuple[str, ...]
 
 
-def listing(site: Site, search: Search) -> Listing:
+def listing(site: Site, search: Search, start: str | None, end: str | None) -> Listing:
+    """The events that match and are effective from `start` to `end`."""
     store, position = site.store, site.position(search)
     filters = {
-        "text": search.search,
+        "search": search.search,
         "cohort": search.cohort,
         "kind": search.kind,
         "batch": search.batch,
-        "start": search.since and day(search.since, "since"),
-        "end": search.until and day(search.until, "until"),
+        "start": start and day(start, "from"),
+        "end": end and day(end, "to"),
     }
     count = site.recall(position, (*filters.items(),), lambda: store.count(position, **filters))
     rows, pages = page_of(count, search.page, EVENTS_A_PAGE)

@@ -57,7 +57,7 @@ def compared_amount(
 
 @router.get("/events")
 def log(request: Request, site: Served, query: Annotated[choices.LogQuery, Query()]) -> Response:
-    listing = events.listing(site, query)
+    listing = events.listing(site, query, query.since, query.until)
     closes = events.closes(site, listing.known_at)
     return render(request, "log", listing=listing, closes=closes)
 

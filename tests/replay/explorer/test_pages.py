@@ -99,7 +99,7 @@ def test_the_log_is_searched_and_paged(small, monkeypatch):
         return [event["sequence"] for event in got(small, "/api/events", **search)["events"]]
 
     assert len(found(search="<script>")) == len(found(cohort=ODD)) == 4
-    assert len(found(kind="actual", since="2021-06-01")) == 2
+    assert len(found(kind="actual", **{"from": "2021-06-01"})) == 2
     assert found(search="' OR 1=1 --") == []
     monkeypatch.setattr(events, "EVENTS_A_PAGE", 4)
     assert [found(page=page) for page in (1, 2, 3)] == [[9, 8, 7, 6], [5, 4, 3, 2], [1]]
