@@ -38,7 +38,7 @@ def _rows(statement: Statement, lines: list[Line], group: int) -> tuple[Row, ...
     rows: list[Row] = []
     places: dict[Line, int] = {}
     for line in lines:
-        if line.section and line.section != section:
+        if line.section and line.section != section and line.parts is None:  # not a lone total
             rows.append(Row(line.section, style="heading"))
         section, places[line] = line.section, len(rows)
         values = results.money(line.amounts[results.first :, group]).tolist()

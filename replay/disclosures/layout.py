@@ -90,7 +90,7 @@ def exhibit_of(
 
 
 def _rows(lines: Sequence[Line], cells: Sequence[tuple[Cell, ...]]) -> tuple[Row, ...]:
-    """Leaves out a line of zeros, and a split into assets and liabilities that has only one."""
+    """Leaves out a line or section of zeros, and a one-sided split into assets and liabilities."""
     filled = {
         line.name for line, own in zip(lines, cells, strict=True) if any(c.value for c in own)
     }
@@ -101,6 +101,8 @@ def _rows(lines: Sequence[Line], cells: Sequence[tuple[Cell, ...]]) -> tuple[Row
         is_all = line.style == "memo" and kind == "liabilities" and f"{stem}_assets" not in filled
         if line.style == "heading":
             rows.append(Row(line.title, style="heading"))
+        elif line.adds and line.name not in filled and rows and rows[-1].style == "heading":
+            rows.pop()
         elif line.always or (line.name in filled and not is_all):
             places[line.name] = len(rows)
             adds = tuple(places[name] for name in line.adds if name in places)

@@ -21,6 +21,7 @@ ROWS_A_SHEET = 1_048_575
 """Excel's limit, less the header."""
 
 _NAME_LENGTH = 31
+_HEADER = {"bold": True, "bottom": 1}
 
 
 @contextmanager
@@ -62,13 +63,15 @@ def write_table(book: Any, title: str, table: pd.DataFrame, decimals: int) -> li
 
 def _write_part(book: Any, title: str, table: pd.DataFrame, decimals: int) -> Any:
     @cache
-    def shown_as(pattern: str) -> Any:
-        return book.add_format({"num_format": pattern})
+    def shown_as(pattern: str, align: str = "right") -> Any:
+        return book.add_format({"num_format": pattern, "align": align})
 
-    sheet, header = add_sheet(book, title), book.add_format({"bold": True, "bottom": 1})
+    sheet = add_sheet(book, title)
+    over_text = book.add_format(_HEADER)
+    over_numbers = book.add_format({**_HEADER, "align": "right", "indent": 2})  # clears the filter
     for at, (name, column) in enumerate(table.items()):
         sheet.set_column(at, at, _width(str(name), column))
-        sheet.write_string(0, at, str(name), header)
+        sheet.write_string(0, at, str(name), over_numbers if _has_numbers(column) else over_text)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     for row, values in enumerate(plain_rows(table), start=1):
@@ -80,7 +83,7 @@ def _write_part(book: Any, title: str, table: pd.DataFrame, decimals: int) -> An
                 sheet.write_number(row, at, float(value) + 0.0, shown_as(pattern))
             elif isinstance(value, dt.date):
                 time = " hh:mm:ss" if isinstance(value, dt.datetime) else ""
-                sheet.write_datetime(row, at, value, shown_as(f"yyyy-mm-dd{time}"))
+                sheet.write_datetime(row, at, value, shown_as(f"yyyy-mm-dd{time}", "left"))
             elif value:
                 write_text(sheet, row, at, str(value))
     return sheet
@@ -92,6 +95,10 @@ def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Non
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
     else:
         sheet.write_string(row, column, text, *style)
+
+
+def _has_numbers(column: "pd.Series[Any]") -> bool:
+    return column.dtype.kind in "iuf" or pd.api.types.infer_dtype(column) == "decimal"
 
 
 def _width(name: str, column: "pd.Series[Any]") -> int:

@@ -1,5 +1,7 @@
 """Statements tie to the figures and to each other, and every amount follows to its movements."""
 
+from itertools import pairwise
+
 import pandas as pd
 import pytest
 
@@ -162,3 +164,10 @@ def test_the_demo_is_a_sound_insurer_with_something_in_every_report(results):
     if results.scope.basis.name == "ifrs17":
         assert (figure[["csm", "loss_component"]] > 0).all().all()
     assert not results.projection.warnings
+
+
+@pytest.mark.parametrize("name", ["balance-sheet", "income", "components"])
+def test_no_heading_stands_over_a_lone_total(demo, name):
+    asked = Request.of("2025-12-31", start="2025-12-31")
+    for exhibit in run_report(demo, name, asked, "cohort").exhibits():
+        assert ("heading", "total") not in pairwise(row.style for row in exhibit.rows)

@@ -66,6 +66,14 @@ def test_a_long_table_is_split_over_sheets_and_text_stays_text(tmp_path, monkeyp
     assert [name for sheet in book for (name,) in list(sheet.values)[1:]] == names
 
 
+def test_a_sheets_headers_stand_on_the_side_of_their_values(tmp_path):
+    table = pd.DataFrame({"date": [pd.Timestamp("2021-12-31")], "step": ["a"], "debit": [1.5]})
+    files.write_table(tmp_path / "a.xlsx", table, 2)
+    rows = openpyxl.load_workbook(tmp_path / "a.xlsx").worksheets[0].rows
+    sides = [[cell.alignment.horizontal for cell in row] for row in rows]
+    assert sides == [[None, None, "right"], ["left", None, "right"]]
+
+
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
     (path := tmp_path / "a.csv").write_text("old")
 
