@@ -3,21 +3,14 @@
 import pytest
 
 from replay import Book, LedgerError, LedgerWarning
-from tests.books import COHORT, append, book_of, flat
+from tests.books import append, two_year_book
 
-LAYER = """
-    date,cohort,event,start,end,premium,claim,coverage_units
-    2021-01-01,A,layer,2021-01-01,2021-12-31,1000,300,1
-    2021-01-01,A,layer,2022-01-01,2022-12-31,0,500,1
-"""
-CASH = "date,cohort,type,amount\n2021-01-01,A,premium,1000\n2021-12-31,A,claim,320"
 END, YEARLY = "2021-12-31", {"settings": {"calendar": "year"}}
 
 
 @pytest.fixture
 def book(tmp_path):
-    """A margin of 200, half released, and claims 20 over those expected."""
-    with book_of(tmp_path, COHORT, flat(0), LAYER, CASH) as book:
+    with two_year_book(tmp_path) as book:
         yield book
 
 
@@ -34,6 +27,7 @@ def test_a_late_claim_is_logged_attributed_and_reversed(book, tmp_path):
         80,
     )
     assert book.log(type="claim", end="2021-06-30")["sequence"].tolist() == [late.first_sequence]
+    assert book.log(search="no such words").empty
     moved = book.diff(known, END, **YEARLY)
     assert -5 in moved[moved["figure"] == "pretax_income"].to_numpy()
     book.reverse(batch=late.batch, reason="Not ours", late=True)

@@ -9,23 +9,16 @@ import pytest
 
 from replay import Book, LedgerError, LedgerWarning
 from replay.request import Request
-from tests.books import COHORT, book_of, flat
+from tests.books import TWO_YEAR_LAYER, two_year_book
 from tests.command_line import aledger
 
-LAYER = """
-    date,cohort,event,start,end,premium,claim,coverage_units
-    2021-01-01,A,layer,2021-01-01,2021-12-31,1000,300,1
-    2021-01-01,A,layer,2022-01-01,2022-12-31,0,500,1
-"""
-CASH = "date,cohort,type,amount\n2021-01-01,A,premium,1000\n2021-12-31,A,claim,320"
 END, YEARLY = "2021-12-31", {"settings": {"calendar": "year"}}
 
 
 @pytest.fixture(scope="module")
 def db(tmp_path_factory):
-    """Five events in one batch. The year's profit is 80, with claims 6.7% over those expected."""
     folder = tmp_path_factory.mktemp("slips")
-    book_of(folder, COHORT, flat(0), LAYER, CASH).close()
+    two_year_book(folder).close()
     return folder / "book.db"
 
 
@@ -113,7 +106,7 @@ def test_a_setting_of_two_kinds_lists_both():
 
 
 def test_units_have_no_currency_in_control_totals(tmp_path, db):
-    (tmp_path / "more.csv").write_text(LAYER.replace(" ", ""))
+    (tmp_path / "more.csv").write_text(TWO_YEAR_LAYER)
     flags = ("--db", db, "--layer", "second", "--dry-run")
     printed = aledger("append", tmp_path / "more.csv", *flags).stdout
     rows = [line.split()[2:] for line in printed.splitlines() if line.startswith("A ")]

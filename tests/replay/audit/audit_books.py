@@ -4,15 +4,15 @@ At 5% its claims of 210 and 441 are worth 200 + 400, so a premium of 900 leaves 
 """
 
 from itertools import count
-from textwrap import dedent
 
 from ledger.readers import read_sources
 from ledger.store import Store
 from replay.audit.closing import close
 from replay.request import Request
+from tests.books import flat, written
 
 COHORT = "date,cohort,currency,curve,portfolio\n2021-01-01,A,USD,main,Life"
-RATES = "date,curve,tenor,rate\n2020-12-31,main,,0.05"
+RATES = flat(0.05)
 ESTIMATES = "date,cohort,event,start,end,premium,claim,coverage_units,in_force"
 LAYER = f"""{ESTIMATES}
 2021-01-01,A,layer,2021-01-01,2021-12-31,900,210,1,1
@@ -34,11 +34,7 @@ class Ledger:
 
     def add(self, *tables, late=False, **named):
         """Appends CSV text as one batch. A keyword names its file."""
-        paths = []
-        for name, text in {**{f"t{next(_numbers)}": t for t in tables}, **named}.items():
-            paths.append(self.folder / f"{name}.csv")
-            paths[-1].write_text(dedent(text).strip() + "\n")
-        return self.store.append(read_sources(paths), late=late)
+        return self.store.append(read_sources(written(self.folder, *tables, **named)), late=late)
 
     def term(self):
         self.add(cohorts=COHORT, rates=RATES, estimates=LAYER, cash=PAID)

@@ -1,0 +1,36 @@
+"""Every relative link in the README and the manual leads to a file, and to a heading in it."""
+
+import re
+
+import pytest
+
+from tests.test_docs import BLOCK, PAGES, ROOT
+
+LINK = re.compile(r"\]\((?!\w+:)([^)#]*)(?:#([^)]*))?\)")
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    found = LINK.findall(prose(page))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_somewhere(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_another_page_links_to_every_page():
+    linked = {target for page in PAGES for target, _ in links(page) if target != page}
+    assert [page for page in PAGES[1:] if page.resolve() not in linked] == []
