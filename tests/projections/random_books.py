@@ -210,7 +210,7 @@ class RandomBook:
 
     def _extras(self, name, kind, begins):
         if kind == "short-duration" or self._chance(0.3):
-            for incurred in {self._day(begins, 12) for _ in range(2)}:
+            for incurred in sorted({self._day(begins, 12) for _ in range(2)}):
                 self._incurred(name, incurred)
         if self._chance(0.3):
             due = self._day(later(begins, 1), 12)

@@ -63,7 +63,7 @@ class SavingsBook(RandomBook):
         super()._extras(name, kind, begins)
         has_account = self.cohorts[name]["contract"] == "account-value"
         feature = self._pick("embedded-derivative", "market-risk-benefit")
-        for date in {begins, self._day(begins, 20)}:
+        for date in sorted({begins, self._day(begins, 20)}):
             value, own = self.rng.uniform(-40, 90), self.rng.uniform(-9, 9)
             event = {"date": date, "cohort": name, "feature": feature}
             self.rows["values"].append({**event, "fair_value": value, "own_credit": own})
