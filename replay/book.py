@@ -213,11 +213,11 @@ class Book:
         _warn(fed.warnings)
         return fed.lines
 
-    def pack(self, path: str | Path, as_of: Day, **choices: Unpack[Choices]) -> None:
+    def pack(self, output: str | Path, as_of: Day, **choices: Unpack[Choices]) -> None:
         """Writes the close workbook, an .xlsx file."""
         from replay.workbook import write_workbook
 
-        written = write_workbook(self._store, Request.of(as_of, **choices), path)
+        written = write_workbook(self._store, Request.of(as_of, **choices), output)
         _warn((*written.warnings, *written.differences))
 
     def verify(self, *, head: str | None = None) -> verifying.Verified:
