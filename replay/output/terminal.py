@@ -68,9 +68,10 @@ def _exhibit(exhibit: "Exhibit", decimals: int) -> Iterator[str]:
             yield _bold(line("", [f"{head[-up]} " if up <= len(head) else "" for head in heads]))
         for place, (row, label, texts) in enumerate(zip(rows, labels, cells, strict=True)):
             above = rows[place - 1].style if place else None
-            if above and (row.style == "heading" or (above, row.style) == ("total", "item")):
+            starts_afresh = above == "total" and row.style != "memo" and not row.adds
+            if above and (row.style == "heading" or starts_afresh):
                 yield ""
-            if row.style == "total" and above not in (None, "heading"):
+            elif row.style == "total" and above not in (None, "heading"):
                 yield line("", ["-" * (width - 1) + " " for width in widths])
             drawn = [*label[:-1], line(label[-1], texts)]
             yield from map(_bold, drawn) if row.style in ("heading", "total") else drawn
