@@ -63,7 +63,7 @@ def test_the_income_statement_reads_like_an_accountants(book):
         "Insurance service expense    (1,500.00)",
         "                            ----------",
         "Insurance service result     (1,000.00)",
-        "                            ----------",
+        "",
         "Net financial result                 -",
         "                            ----------",
         "Profit before tax            (1,000.00)",
