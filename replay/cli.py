@@ -15,6 +15,7 @@ from typer.core import TyperGroup
 
 from ledger.errors import LedgerError
 from replay import commands
+from replay.commands.flags import Listing
 from replay.commands.printing import complain
 
 REFUSED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
@@ -118,9 +119,9 @@ def _aledger(
     """An insurer's subledger: record the facts once, and report them under any basis."""
 
 
-def build_app() -> typer.Typer:
-    """The app, with every command of `replay.commands`."""
-    app = typer.Typer(
+def build_app(*, listing: bool = False) -> typer.Typer:
+    """The app, with every command of `replay.commands`, or with `listing` only their names."""
+    app = (Listing if listing else typer.Typer)(
         cls=_Commands,
         callback=_aledger,
         no_args_is_help=True,
@@ -134,6 +135,9 @@ def build_app() -> typer.Typer:
     for command in app.registered_commands:
         name = str(command.name or getattr(command.callback, "__name__", ""))
         command.rich_help_panel = dict(_PLACES).get(name, "More")
+        if listing:
+            command.name, command.help = name, command.help or command.callback.__doc__
+            command.callback = lambda: None
     return app
 
 
@@ -142,4 +146,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(100_000)  # the default spends a tenth of a short command looking for cycles
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the system's code page
-    build_app()(arguments, prog_name="aledger")
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    build_app(listing=given in ([], ["--help"], ["-h"]))(arguments, prog_name="aledger")

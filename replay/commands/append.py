@@ -2,12 +2,21 @@
 
 import inspect
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 import typer
 
-from ledger.readers.options import ReadOptions, read_options
-from replay.commands.flags import Db, FlagGroup, Late, Note, Who, grouped, open_store, option
+from replay.commands.flags import (
+    Db,
+    FlagGroup,
+    Late,
+    Listing,
+    Note,
+    Who,
+    grouped,
+    open_store,
+    option,
+)
 from replay.commands.printing import progress, quoted, say
 
 _PANELS = {
@@ -26,6 +35,8 @@ _METAVARS = {
 
 
 def _reading_flags() -> inspect.Signature:
+    from ledger.readers.options import ReadOptions
+
     flags, panel = [], None
     for name, field in ReadOptions.model_fields.items():
         panel, first = _PANELS.get(name, panel), get_args(field.annotation)[0]
@@ -46,9 +57,10 @@ def _reading_flags() -> inspect.Signature:
 class Reading(FlagGroup):
     """A flag for each field of `ReadOptions`. One that is not given leaves a mapping's value."""
 
-    __signature__ = _reading_flags()
+    __signature__: ClassVar[inspect.Signature]
 
     def __init__(self, **flags: Any) -> None:
+        from ledger.readers.options import read_options
         from replay.request import day
 
         given = {name: value for name, value in flags.items() if value is not None}
@@ -57,7 +69,11 @@ class Reading(FlagGroup):
 
 
 def register(app: typer.Typer) -> None:
-    app.command("append")(grouped(append))
+    if isinstance(app, Listing):  # the flags need pydantic, which is a quarter of `--help`'s time
+        app.command("append")(append)
+    else:
+        Reading.__signature__ = _reading_flags()
+        app.command("append")(grouped(append))
     app.command("template")(template)
 
 

@@ -50,6 +50,10 @@ Note = Annotated[str, option("--note", "TEXT", "A note to keep with the batch.")
 Late = Annotated[bool, option("--late", None, "Allow dates in a closed period.")]
 
 
+class Listing(typer.Typer):
+    """An app that will only list its commands, so it can do without their flags."""
+
+
 class FlagGroup:
     """A dataclass whose fields are flags. See `grouped`."""
 

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from projections.figures import FIGURES
 from replay.cli import build_app
@@ -32,6 +33,15 @@ def test_help_loads_nothing_heavy():
         "print(*{'numpy', 'pandas', 'pyarrow', 'sqlalchemy', 'fastapi'} & sys.modules.keys())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_the_quick_listing_is_the_whole_app_s_help():
+    listed, whole = (
+        CliRunner().invoke(build_app(listing=listing), ["--help"]).output
+        for listing in (True, False)
+    )
+    assert "append" in listed
+    assert listed == whole
 
 
 def test_a_closed_pipe_ends_quietly():
