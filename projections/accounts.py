@@ -174,6 +174,11 @@ ACCOUNTS: dict[str, Account] = {
 }
 
 
+def of_kind(*kinds: Kind) -> tuple[str, ...]:
+    """The accounts of some kinds."""
+    return tuple(name for name, account in ACCOUNTS.items() if account.kind in kinds)
+
+
 def ceded(account: str) -> str:
     """The account that reinsurance held uses where contracts issued use `account`."""
     if account in _CEDED_BALANCES:

@@ -63,7 +63,7 @@ class LayerAoci:
         grid, totals = _Grid(results), results.totals("cohort")
         gain = grid.laid("locked_in_value", in_oci=True) - grid.laid("current_value", in_oci=True)
         aoci = grid.apportioned(gain, np.cumsum(summed(totals, INSURANCE), axis=0))
-        steps = {"opening": opening(aoci.astype(np.float64)).astype(np.int64)}
+        steps = {"opening": opening(aoci)}
         for name in _ORDER:
             posted = summed(totals, POSTED[name])
             steps[name] = grid.apportioned(grid.laid(name, in_oci=True), posted)

@@ -4,6 +4,8 @@ Unless its type says otherwise, a model's array is (period x cohort). One that h
 each event of a period is (period x rank x cohort), where rank is the event's turn in the period.
 """
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -11,6 +13,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Days = NDArray[np.datetime64]
+Number = TypeVar("Number", np.float64, np.int64)
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
@@ -30,12 +33,12 @@ def total(values: Floats) -> Floats:
     return np.asarray(np.ascontiguousarray(values).sum(axis=0))
 
 
-def opening(closing: Floats) -> Floats:
+def opening(closing: NDArray[Number]) -> NDArray[Number]:
     """Each period's opening value, given the closing ones."""
     return np.concatenate([np.zeros_like(closing[:1]), closing[:-1]])
 
 
-def movement(closing: Floats) -> Floats:
+def movement(closing: NDArray[Number]) -> NDArray[Number]:
     """The change in each period."""
     return closing - opening(closing)
 

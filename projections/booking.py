@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ledger.errors import LedgerError
-from projections.accounts import ACCOUNTS, BOND_OCI, PRETAX
-from projections.arrays import Floats, Ints, opening
+from projections.accounts import BOND_OCI, PRETAX, of_kind
+from projections.arrays import Floats, Ints, movement, opening
 from projections.exchange import ExchangeRates
 from projections.movements import Movements, Step
 from projections.posting import side
@@ -19,8 +19,8 @@ ENTRIES = ("transition", "acquired")
 Booked = tuple[Step, Ints]
 """A step in the book's currency, and its amounts in minor units."""
 
-_PRETAX = frozenset(name for name, account in ACCOUNTS.items() if account.kind in PRETAX)
-_OCI = frozenset(name for name, account in ACCOUNTS.items() if account.kind == "oci")
+_PRETAX = frozenset(of_kind(*PRETAX))
+_OCI = frozenset(of_kind("oci"))
 
 
 def to_minor(amounts: Floats, places: int) -> Ints:
@@ -83,7 +83,7 @@ def book(moves: Movements, rates: Translation, places: int, tax_rate: float) -> 
         posted[step.component] += minor
     for component, balances in moves.balances.items():
         measured = balances * rates.closing
-        cents = _change(to_minor(measured, places)) - posted[component]
+        cents = movement(to_minor(measured, places)) - posted[component]
         formula = "The rounded closing balance, less the opening balance and the rounded steps"
         booked.append(
             _exact(component, "rounding", cents, places, formula, measured_balance=measured)
@@ -91,7 +91,7 @@ def book(moves: Movements, rates: Translation, places: int, tax_rate: float) -> 
     if rates.foreign.any():
         held = np.cumsum(moves.cash, axis=0)
         gain = (
-            _change(to_minor(held * rates.closing, places)) - _net(booked, {"cash"})
+            movement(to_minor(held * rates.closing, places)) - _net(booked, {"cash"})
         ) * rates.foreign
         formula = "Cash held in another currency, retranslated at the closing rate"
         booked.append(
@@ -122,7 +122,7 @@ def _tax(booked: list[Booked], places: int, rate: float) -> Iterator[Booked]:
     """Tax is rounded on the total to date, so the tax on AOCI ends at zero with it."""
 
     def tax_on(gains: Ints) -> Ints:
-        return _change(to_minor(np.cumsum(gains, axis=0).astype(np.float64) * rate, 0))
+        return movement(to_minor(np.cumsum(gains, axis=0).astype(np.float64) * rate, 0))
 
     carried = -_net(booked, {"opening_aoci"})
     insurance = -_net(booked, _OCI.difference(BOND_OCI))
@@ -152,10 +152,6 @@ def _net(booked: list[Booked], accounts: frozenset[str] | set[str]) -> Ints:
         if sign := side(step.component, step.name, accounts):
             net += sign * minor
     return net
-
-
-def _change(closing: Ints) -> Ints:
-    return np.diff(closing, axis=0, prepend=0)
 
 
 def _exact(

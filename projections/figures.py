@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from projections.accounts import ACCOUNTS, ASSETS, BOND_OCI, EQUITY, PRETAX, REINSURANCE, Kind
+from projections.accounts import (
+    ASSETS,
+    BOND_OCI,
+    EQUITY,
+    PRETAX,
+    REINSURANCE,
+    of_kind,
+)
 from projections.arrays import Floats, ratio
 from projections.results import By, Results, Totals
 
@@ -24,11 +31,6 @@ class Figure:
     """Tracked components that it adds up, each with its sign."""
     statistic: str = ""
     """An amount that stands in for the accounts, in the models that do not post them."""
-
-
-def of_kind(*kinds: Kind) -> tuple[str, ...]:
-    """The accounts of some kinds."""
-    return tuple(name for name, account in ACCOUNTS.items() if account.kind in kinds)
 
 
 def _credit(title: str, *accounts: str, statistic: str = "") -> Figure:

@@ -13,6 +13,7 @@ from ledger.facts import Facts
 from projections.arrays import Floats
 from projections.curves import Curve
 from projections.periods import end_of_day
+from projections.settings import Settings
 
 
 class CurveChoice(NamedTuple):
@@ -21,6 +22,11 @@ class CurveChoice(NamedTuple):
     curve: str
     illiquidity_premium: str = ""
     default_allowance: str = ""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "CurveChoice":
+        """A basis's choice. Its curve is empty unless it overrides the cohorts' own."""
+        return cls(settings.curve, settings.illiquidity_premium, settings.default_allowance)
 
 
 class Market:

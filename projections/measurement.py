@@ -40,9 +40,7 @@ def value(scope: Scope, names: Sequence[str], facts: Facts, first: int = 0) -> V
     parts = []
     for group in scope.groups(names):
         settings = group.settings
-        choice = CurveChoice(
-            settings.curve, settings.illiquidity_premium, settings.default_allowance
-        )
+        choice = CurveChoice.of(settings)
         valuer = Valuer(
             group.needs, scope.periods, scope.market, choice, settings.view, scope.forecast, first
         )

@@ -90,7 +90,7 @@ class CohortMovements(Movements):
         """Whether the components and statistics that only disclosures use are wanted."""
         sequences = position.changes.whole("sequence").tolist()
         self.causes = dict(zip(sequences, position.changes.text("cause"), strict=True))
-        self._acquired = np.array([cohort.is_acquired for cohort in cohorts])
+        self._acquired = position.acquired
 
     def add_layers(
         self, component: str, amounts: Floats, formula: str, /, **inputs: Floats | float

@@ -73,6 +73,11 @@ class Periods:
         return np.array(self.dates, dtype="datetime64[D]")
 
     @cached_property
+    def eves(self) -> Days:
+        """The day before each period starts."""
+        return np.array((self.eve, *self.dates[:-1]), dtype="datetime64[D]")
+
+    @cached_property
     def edges(self) -> Floats:
         """The time at which each period starts, and then the time at which the last one ends."""
         return end_of(np.array((self.eve, *self.dates), dtype="datetime64[D]"))

@@ -34,6 +34,7 @@ class Position:
         self.cohorts, self.periods, self._gauges = cohorts, periods, gauges
         self.shape = (len(periods), len(cohorts))
         self.is_reinsurance = cohorts[0].is_reinsurance
+        self.acquired: Flags = np.array([cohort.is_acquired for cohort in cohorts])
         names = pd.Index([cohort.name for cohort in cohorts])
         self.layers = LayerReadings(Rows(valuation.layers, names, len(periods)))
         self.incurred = LayerReadings(Rows(valuation.incurred, names, len(periods)))

@@ -44,15 +44,16 @@ class Totals:
     def debits(self, accounts: Collection[str]) -> Ints:
         """Each period's net debit to some accounts, as (period x group)."""
         columns = [ACCOUNT_NAMES.index(account) for account in accounts]
-        return self._weighted(POSTINGS[self.codes][:, columns].sum(axis=1))
+        return self.weighted(POSTINGS[self.codes][:, columns].sum(axis=1))
 
     def steps(self, component: str, *steps: str) -> Ints:
         """Some steps of a component, or all of them, as (period x group)."""
         names = (STEPS[code] for code in self.codes)
         chosen = [name == component and (not steps or step in steps) for name, step in names]
-        return self._weighted(np.array(chosen, dtype=np.int64))
+        return self.weighted(np.array(chosen, dtype=np.int64))
 
-    def _weighted(self, weights: Ints) -> Ints:
+    def weighted(self, weights: Ints) -> Ints:
+        """The steps in `codes`, each times its weight, as (period x group)."""
         used = np.flatnonzero(weights)
         return np.asarray(self.amounts[:, :, used] @ weights[used], dtype=np.int64)
 

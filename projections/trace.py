@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from projections.arrays import Ints
 from projections.journal import step_labels
 from projections.posting import STEPS
 from projections.results import ACCOUNT_NAMES, POSTINGS, By, Results
@@ -48,11 +49,17 @@ def of_steps(component: str, *steps: str, sign: int = 1) -> Weights:
     )
 
 
+def signs_of(weights: Weights) -> Ints:
+    """The weight of every step."""
+    signs = np.zeros(len(STEPS), dtype=np.int64)
+    for code, sign in weights:
+        signs[code] += sign
+    return signs
+
+
 def traced(results: Results, trace: Trace) -> pd.DataFrame:
     """The movements behind an amount. Their `share_minor` adds up to it."""
-    signs = np.zeros(len(STEPS), dtype=np.int64)
-    for code, sign in trace.weights:
-        signs[code] += sign
+    signs = signs_of(trace.weights)
     rows, period = results.projection.movements, results.scope.periods.holding_day(trace.date)
     last = period - (trace.span == "opening")
     first = results.scope.periods.holding_day(trace.since) if trace.since else period

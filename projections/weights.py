@@ -2,12 +2,9 @@
 
 from collections import Counter
 
-import numpy as np
-
 from projections.arrays import Ints
-from projections.posting import STEPS
 from projections.results import Totals
-from projections.trace import Weights
+from projections.trace import Weights, signs_of
 
 
 def added(*parts: Weights, sign: int = 1) -> Weights:
@@ -19,16 +16,6 @@ def added(*parts: Weights, sign: int = 1) -> Weights:
     return tuple(sorted((code, weight) for code, weight in signs.items() if weight))
 
 
-def signs_of(weights: Weights) -> Ints:
-    """The weight of every step."""
-    signs = np.zeros(len(STEPS), dtype=np.int64)
-    for code, sign in weights:
-        signs[code] += sign
-    return signs
-
-
 def summed(totals: Totals, weights: Weights) -> Ints:
     """Each period's weighted steps in minor units, as (period x group)."""
-    signs = signs_of(weights)[totals.codes]
-    used = np.flatnonzero(signs)
-    return np.asarray(totals.amounts[:, :, used] @ signs[used], dtype=np.int64)
+    return totals.weighted(signs_of(weights)[totals.codes])

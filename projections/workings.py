@@ -13,7 +13,7 @@ from projections.arrays import Ints
 from projections.journal import OUT_OF_PERIOD, step_labels
 from projections.posting import STEPS, WITHIN
 from projections.results import ACCOUNT_NAMES, POSTINGS, Results
-from projections.trace import Trace, traced
+from projections.trace import Trace, signs_of, traced
 
 _CORRECTION = (
     "This step over all the closed periods, on what is known now, less what was reported for them"
@@ -79,9 +79,7 @@ def _direct(trace: Trace) -> Trace:
 
     So they are all in a trace of profit or equity, although they cancel. This leaves them out.
     """
-    signs = np.zeros(len(STEPS), dtype=np.int64)
-    for code, sign in trace.weights:
-        signs[code] += sign
+    signs = signs_of(trace.weights)
     weights = set((signs * _THROUGH)[_BETWEEN_BALANCES].tolist())
     if len(weights) > 1 or not (weight := weights.pop()):
         return trace

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from projections.accounts import ACCOUNTS
+from projections.accounts import ACCOUNTS, of_kind
 from projections.disclosures.amounts import Amount, Sums
 from projections.disclosures.note import TOTAL, Line, Note, sides, with_total
 from projections.disclosures.span import When
-from projections.figures import of_kind
 from projections.posting import STEPS
 from projections.trace import Weights, of_accounts
 

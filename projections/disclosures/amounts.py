@@ -11,8 +11,8 @@ from projections.arrays import Flags, Floats, Ints
 from projections.cohorts import Cohort
 from projections.disclosures.span import Span, When
 from projections.results import By, Results
-from projections.trace import Trace, Weights
-from projections.weights import added, signs_of
+from projections.trace import Trace, Weights, signs_of
+from projections.weights import added
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from projections.accounts import ACCOUNTS, ASSETS, REINSURANCE, ceded
+from projections.accounts import ACCOUNTS, ASSETS, REINSURANCE, ceded, of_kind
 from projections.arrays import Flags
 from projections.cohorts import Cohort
 from projections.disclosures.amounts import Amount, Sums
 from projections.disclosures.note import TOTAL, Line, Side
 from projections.disclosures.span import When
-from projections.figures import of_kind
 from projections.models.premium_allocation import PREMIUM_ALLOCATION
 from projections.posting import HELD_AS_ISSUED, RULES, STEPS, WITHIN
 from projections.trace import Weights, of_accounts

@@ -89,7 +89,7 @@ def _unpaid(
     settings, gauges = group.settings, group.needs.incurred
     nominal = {f"nominal_{name}": Gauge(name) for name in FLOWS}
     needs = replace(group.needs, gauges={}, incurred={**gauges, **nominal})
-    choice = CurveChoice(settings.curve, settings.illiquidity_premium, settings.default_allowance)
+    choice = CurveChoice.of(settings)
     valuer = Valuer(needs, years, scope.market, choice, settings.view, None)
     valuation = valuer.value(group.cohorts, events, no_actuals)
     layers = Position(group.cohorts, years, valuation, {}).incurred

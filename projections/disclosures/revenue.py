@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from projections.accounts import ACCOUNTS
+from projections.accounts import ACCOUNTS, of_kind
 from projections.disclosures.amounts import Sums
 from projections.disclosures.carrying import entries
 from projections.disclosures.note import AMOUNT, Line, Note, Side, sides
-from projections.figures import of_kind
 from projections.trace import Weights
 
 TITLES = {

@@ -17,7 +17,7 @@ def pay_for_acquired(position: Position, moves: Movements) -> None:
 
     A shortfall is a loss in a transfer, and goodwill in a business combination.
     """
-    acquired = np.array([cohort.is_acquired for cohort in position.cohorts])
+    acquired = position.acquired
     if not acquired.any():
         return
     consideration = np.where(acquired, position.carried("fair_value"), 0.0)

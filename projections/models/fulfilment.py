@@ -159,7 +159,7 @@ def _recognise_and_accrete(
 ) -> None:
     new = {f"pv_{name}": part.new for name, part in parts.items()}
     if moves.detail:  # IFRS 17.107 counts acquired contracts, but not those carried in
-        counted = ~position.enters | np.array([cohort.is_acquired for cohort in position.cohorts])
+        counted = ~position.enters | position.acquired
         for name, values in new.items():
             moves.statistics[f"new_{name}"] = (values * counted).sum(axis=1)
     moves.add_layers(PV, net.new, "The present value of outflows less premiums", **new)

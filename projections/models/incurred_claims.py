@@ -137,15 +137,14 @@ class _Accidents:
     def __init__(self, position: Position) -> None:
         self._layers = layers = position.incurred
         incurred = np.array(layers.names, dtype="datetime64[D]")
-        periods = position.periods
-        eves = np.array((periods.eve, *periods.dates[:-1]), dtype="datetime64[D]")
+        eves = position.periods.eves
         entries = np.array(
             [c.transition.event.date if c.transition else None for c in position.cohorts],
             "datetime64[D]",
         )[layers.cohort]
         self.carried = (incurred < entries) & position.enters[:, 0][:, layers.cohort]
         self._past = (incurred <= eves[:, None]) | self.carried
-        self._acquired = np.array([cohort.is_acquired for cohort in position.cohorts])
+        self._acquired = position.acquired
 
     def this_period(self, estimate: Valued) -> Floats:
         return self._layers.by_cohort((estimate.after - estimate.interest) * ~self._past)

@@ -58,7 +58,7 @@ def recovery_of(position: Position, units: Units, links: Links) -> Recovery:
     in_force = position.recognised & (units.provided + units.remaining > 0)
     steps = {name: np.zeros(position.shape) for name in FOLLOWS}
     carried_in, given = covered_losses(links, "transition"), position.carried("loss_component")
-    brought = [not cohort.is_acquired for cohort in position.cohorts]
+    brought = ~position.acquired
     share = ceded * (opening(covered_losses(links)) + carried_in) * brought
     carried = np.where(np.isnan(given), share, given)
     closing = np.zeros(position.shape)

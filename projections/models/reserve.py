@@ -73,10 +73,9 @@ def carried_liability(position: Position) -> Floats:
 
     Part of that payment is for any claims already incurred, which are carried apart.
     """
-    acquired = np.array([cohort.is_acquired for cohort in position.cohorts])
     given = position.carried("liability")
     paid = position.carried("fair_value") - incurred_claims.on_entry(position)
-    carried = np.where(np.isnan(given) & acquired, paid, given)
+    carried = np.where(np.isnan(given) & position.acquired, paid, given)
     position.refuse(np.isnan(carried), "its transition gives no liability, which this basis needs")
     return carried
 

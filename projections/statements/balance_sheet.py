@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from projections.accounts import ACCOUNTS, ASSETS, EQUITY
+from projections.accounts import ACCOUNTS, ASSETS, EQUITY, of_kind
 from projections.arrays import Flags
-from projections.figures import of_kind
 from projections.results import By, Results
 from projections.statements.lines import Accounts, Line, Statement, section, total
 

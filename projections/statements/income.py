@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from projections.accounts import ACCOUNTS, PRETAX, Kind
-from projections.figures import of_kind
+from projections.accounts import ACCOUNTS, PRETAX, Kind, of_kind
 from projections.results import By, Results
 from projections.statements.lines import Accounts, Line, Statement, section, total
 

@@ -63,7 +63,6 @@ def recorded(actuals: pd.DataFrame, terms: Sequence[CohortOpened], periods: Peri
     rows, day = rows[order], day[order]
     ends, period = end_of(calendar), periods.holding(calendar)[day]
     at_start = np.array([shape_of(name, terms[0]) == "start" for name in ACTUAL_TYPES])
-    eves = np.array((periods.eve, *periods.dates), dtype="datetime64[D]")
     return Amounts(
         cohort=cohort[rows],
         type=kind[rows],
@@ -71,7 +70,7 @@ def recorded(actuals: pd.DataFrame, terms: Sequence[CohortOpened], periods: Peri
         time=ends[day - at_start[kind[rows]]],
         day_end=ends[day],
         minor=actuals["amount_minor"].to_numpy(dtype=np.float64)[rows],
-        past_service=incurred[rows] <= eves[period],
+        past_service=incurred[rows] <= periods.eves[period],
         investment_minor=actuals["investment_component_minor"].to_numpy(float, na_value=np.nan)[
             rows
         ],

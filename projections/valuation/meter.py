@@ -2,13 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledger.vocabulary import BALANCE_VECTORS, FLOW_VECTORS
-from projections.arrays import Flags, Floats, Ints, total
+from projections.arrays import Flags, Floats, Ints, Number, total
 from projections.market import CurveChoice, Market
 from projections.valuation.blend import blended_logs
 from projections.valuation.discounts import Discounts
@@ -16,7 +16,6 @@ from projections.valuation.gauges import Gauge, OwnCurves
 from projections.valuation.grid import shape_of
 from projections.valuation.layers import Layers
 
-Number = TypeVar("Number", np.float64, np.int64)
 Columns = Ints | None
 """Some layers, or all of them."""
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
+from projections.accounts import of_kind
 from projections.disclosures.note import HELD, ISSUED, Side
 from projections.disclosures.span import Span
-from projections.figures import of_kind
 from replay.workbook.amounts import Amount
 from replay.workbook.contents import is_nil
 from replay.workbook.ties import Sheets, Tie

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from projections.accounts import ACCOUNTS, EQUITY, PRETAX, Kind
-from projections.figures import of_kind
+from projections.accounts import ACCOUNTS, EQUITY, PRETAX, Kind, of_kind
 from projections.posting import RULES, side
 from projections.results import Results
 from projections.statements.roll_forward import component_title

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from ledger.store import Store
-from projections.accounts import ACCOUNTS, PRETAX
-from projections.figures import FIGURES, of_kind
+from projections.accounts import ACCOUNTS, PRETAX, of_kind
+from projections.figures import FIGURES
 from projections.posting import STEPS
 from projections.statements.balance_sheet import balance_sheet
 from projections.statements.income import income_statement

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ledger.store import Receipt
 from ledger.vocabulary import ACTUAL_TYPES
+from projections.valuation.grid import AT_THE_START
 from replay.book import Book
 from replay.demo.study import products
 from replay.demo.study.products import FIRST_YEAR, PRODUCTS, YEARS, AccountValue, Traditional
@@ -13,15 +14,7 @@ from replay.demo.study.simulation import Vectors, credited_rate, simulate
 ISSUE, END = f"{FIRST_YEAR}-01-01", f"{FIRST_YEAR + YEARS - 1}-12-31"
 _STARTS = [f"{FIRST_YEAR + year}-01-01" for year in range(YEARS)]
 _ENDS = [f"{FIRST_YEAR + year}-12-31" for year in range(YEARS)]
-_AT_THE_START = (
-    "premium",
-    "expense",
-    "acquisition",
-    "unsuccessful_acquisition",
-    "mortality_charge",
-    "expense_charge",
-    "front_end_fee",
-)
+_AT_THE_START = ("premium", *AT_THE_START)
 
 
 def build_study(book: Book) -> Receipt:
