@@ -78,6 +78,9 @@ class Book:
         """Stores files, folders or DataFrames as one batch, whole or not at all.
 
         `reading` takes the flags that say how to read them, such as `dates="day-first"`.
+        The receipt has `batch` (None if nothing was new), `first_sequence`, `last_sequence`,
+        `head_hash`, `added` and `duplicates` by kind, the control `totals`, their `reconciliation`
+        to the files, and the cohorts `opened`.
         """
         from replay.inputs import read_inputs
 
@@ -116,6 +119,8 @@ class Book:
 
         With `record` it stores them, and with `close` it also closes and writes the deliverables.
         While a finding has no reason in `answers`, nothing is stored and the result is false.
+        The result has the DataFrames `findings()` and `figures()`, a `receipt`, and the files
+        `written`.
         """
         path = Path(expect(manifest, PATH, "manifest", "a file"))
         asked = Instructions(
@@ -147,7 +152,7 @@ class Book:
         who: str | None = None,
         late: bool = False,
     ) -> Receipt:
-        """Undoes one event or one batch. It stays in the log."""
+        """Undoes one event or one batch, which stays in the log. Returns a receipt."""
         receipt = self._store.reverse(
             sequence=None if event is None else whole(event, "event"),
             batch=None if batch is None else whole(batch, "batch"),
@@ -161,7 +166,7 @@ class Book:
     def log(self, *, known_at: Moment | None = None, **filters: Any) -> pd.DataFrame:
         """The events, with who recorded them and from where. The filters are `cohort`, `kind`,
         `type`, `batch`, `sequences`, `start`, `end`, `search`, `limit`, `offset` and
-        `newest_first`."""
+        `newest_first`. `start` and `end` are `--from` and `--to`, and `sequences` is a list."""
         position = self._store.position(moment(known_at))
         return self._store.log(position, **log_filters(self._store, filters))
 
@@ -189,7 +194,7 @@ class Book:
         reading: Mapping[str, Any] | None = None,
         **choices: Unpack[Choices],
     ) -> pd.DataFrame:
-        """A statement, movement analysis or disclosure, with the columns of its CSV."""
+        """A statement, the analysis of change (`movement`) or a note, as the columns of its CSV."""
         request = planned(Request.of(as_of, **choices).over(span), plan, budget, reading)
         reported = run_report(self._store, name, request, by)
         _warn(reported.results.projection.warnings)
@@ -206,7 +211,10 @@ class Book:
         by: By = None,
         **choices: Unpack[Choices],
     ) -> pd.DataFrame:
-        """Figures side by side, or with `bridge` the first basis's equity led to each other's."""
+        """Figures side by side, or with `bridge` the first basis's equity led to each other's.
+
+        `vary` takes the flag's text, or a dict such as `{"tax_rate": [0, 0.21]}`.
+        """
         if "basis" in choices:
             raise TypeError("compare takes its bases as its first argument")
         named = [bases] if isinstance(bases, str | Path) else bases
@@ -247,7 +255,11 @@ class Book:
         return run.shown(every=switch(every, "every"))
 
     def explain(self, figure: str, as_of: Day, **choices: Unpack[Choices]) -> Explanation:
-        """One cohort's figure by step, formula and event; with no `cohort`, by cohort."""
+        """One cohort's figure by step, formula and event; with no `cohort`, by cohort.
+
+        The answer has `value`, `opening` and `document()`, which is the command's JSON. `print`
+        gives its text.
+        """
         answer = explain.explain(self._store, Request.of(as_of, **choices), figure)
         _warn(answer.warnings)
         return answer
@@ -294,7 +306,7 @@ class Book:
         ignore: str | Collection[str] = (),
         **choices: Unpack[Choices],
     ) -> pd.DataFrame:
-        """Missing or odd inputs in the period. `limits` are thresholds such as `curve_days`."""
+        """The controls' findings in the period. `limits` is a dict such as `{"curve_days": 31}`."""
         request = Request.of(as_of, **choices)
         return check.check(
             self._store, request, Thresholds.of(limits or {}), ignore=several(ignore, "ignore")
@@ -315,7 +327,7 @@ class Book:
         """Seals a reporting date under each of `bases`. What `check` finds is warned of.
 
         `head` is that of `preview_close`: the close is refused if the book has moved since.
-        Names are recorded, not authenticated.
+        Names are recorded, not authenticated. Returns a receipt.
         """
         closed = closing.close(
             self._store,
@@ -338,7 +350,11 @@ class Book:
         settings: Mapping[str, Any] | None = None,
         treat: Mapping[str, str] | None = None,
     ) -> Closed:
-        """What `close_period` would seal: its balances, corrections, findings and `head`."""
+        """What `close_period` would seal, as `aledger close --dry-run` shows it.
+
+        The preview has `head`, to give to `close_period`, and the DataFrames `balances()`,
+        `corrections()`, `manual_journals()` and `findings()`.
+        """
         requests = _to_close(as_of, bases, settings, treat)
         closed = closing.close(self._store, requests, dry_run=True)
         _warn(closed.warnings)
@@ -388,6 +404,7 @@ class Book:
         """Compares a general ledger's trial balance with the book. True only if nothing differs.
 
         `reading` takes the flags that say how to read the file, such as `{"sheet": "December"}`.
+        The result has the DataFrames `lines` and `differences`.
         """
         result = reconciliation.reconcile(
             self._store,
@@ -444,7 +461,10 @@ class Book:
         _warn((*published.warnings, *published.differences))
 
     def verify(self, *, head: str | None = None) -> verifying.Verified:
-        """Checks the chain and replays each close. The result is true only if all is well."""
+        """Checks the chain and replays each close. The result is true only if all is well.
+
+        It has `has_fault`, `closes`, `reopened` and the DataFrame `differences`.
+        """
         verified = verifying.verify(self._store, head=_text(head, "head"))
         _warn(verified.chain.warnings)
         return verified

@@ -1,4 +1,7 @@
-"""The chart of accounts. An account's kind decides the figures and statements that it is in."""
+"""The chart of accounts. An account's kind decides the figures and statements that it is in.
+
+`account_meanings` says what each account holds.
+"""
 
 from typing import Literal, NamedTuple
 

@@ -1,4 +1,8 @@
-"""The named figures of a replay. Each is a sum of accounts, or of a tracked component's steps."""
+"""The named figures of a replay. Each is a sum of accounts, or of a tracked component's steps.
+
+The report has every balance and every total for the period, at each reporting date. It is what
+`aledger replay` shows.
+"""
 
 from dataclasses import dataclass
 from functools import cache

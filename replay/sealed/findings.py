@@ -6,36 +6,12 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ledger.errors import LedgerError
+from replay.sealed.checks import CONTROLS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-CHECKS = (
-    "no_actuals",
-    "experience_gap",
-    "cash_without_layer",
-    "stale_curve",
-    "stale_exchange_rate",
-    "stale_estimate",
-    "layers_apart",
-    "ratio_at_cap",
-    "newly_onerous",
-    "run_unit",
-    "run_sign",
-    "run_repeated",
-    "run_start",
-    "cohort_missing",
-    "step_undone",
-    "cash_repeated",
-    "cash_missing",
-    "cash_unit",
-    "cash_sign",
-    "curve_copied",
-    "curve_implausible",
-    "date_far_ahead",
-    "no_investment_component",
-    "cash_outside_period",
-)
+CHECKS = tuple(CONTROLS)
 
 USUAL_MATERIALITY = 0.001
 """As a share of the premiums, claims and costs that the period expected."""
@@ -84,16 +60,21 @@ class Thresholds:
     """A finding needs more than these."""
 
     curve_days: int = 7
-    """The age of the latest curve, spread or exchange rate."""
+    """How many days old the latest curve, spread or exchange rate may be."""
     estimate_days: int = 366
+    """How many days old a cohort's latest estimate may be."""
     gap: float = 0.25
-    """Actual less expected, as a share of expected."""
+    """How far actual amounts may be from those expected, as a share of the expected."""
     gap_amount: float = 0.0
+    """A gap up to this amount is passed over, whatever its share."""
     layer_months: int = 12
+    """How many months apart the layers of one cohort may be issued."""
     materiality: float | None = None
-    """In the book's currency. None stands for `USUAL_MATERIALITY` of the period's flows."""
+    """A smaller finding is not raised. It is in the book's currency, and by default is 0.1% of the
+    premiums, claims and costs that the period expected."""
     allow_for_chance: bool = True
-    """A gap in claims must also be wider than their number and sizes would explain."""
+    """A gap in claims must also be wider than their number and sizes would explain. To give a
+    `gap` turns this off, unless it is given too."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.allow_for_chance, bool):
