@@ -96,10 +96,20 @@ def append(
     late: Late = False,
     overlap: Annotated[
         Literal["refuse", "skip", "keep"],
-        option("--overlap", None, "What to do with unreferenced cash that the book partly has."),
+        option(
+            "--overlap",
+            None,
+            "For cash without references that partly repeats the book's: refuse it, skip the "
+            "repeats, or keep them as further payments.",
+        ),
     ] = "refuse",
     round_cash: Annotated[
-        bool, option("--round-cash", None, "Round cash to the currency's minor unit.")
+        bool,
+        option(
+            "--round-cash",
+            None,
+            "Round cash to the currency's minor unit, where it would be refused.",
+        ),
     ] = False,
     all_totals: Annotated[
         bool, option("--all-totals", None, "List control totals by cohort, however many.")

@@ -28,7 +28,9 @@ def register(app: typer.Typer) -> None:
 
 
 def explain(
-    figure: Annotated[str, typer.Argument(metavar="FIGURE", help="A figure of `aledger replay`.")],
+    figure: Annotated[
+        str, typer.Argument(metavar="FIGURE", help="A figure of `aledger replay`, such as csm.")
+    ],
     db: Db,
     replaying: Replaying,
     events: Annotated[int, option("--events", "N", "How many events of each role to list.")] = 5,
@@ -142,7 +144,7 @@ def verify(
         option("--output", "FILE", "Write each step that differs to an .xlsx, .csv or .parquet."),
     ] = None,
 ) -> None:
-    """Check the hash chain and replay every close. Exits 1 on a fault, 3 on other calculations."""
+    """Check the hash chain and re-perform every close. Exits 1 on a fault, 3 on a difference."""
     from replay.audit.verifying import verify as verified
 
     output = Output(file=file)

@@ -59,7 +59,8 @@ def check(
         option(
             "--gap",
             "SHARE",
-            "The widest gap from expected, as 0.25 or 25%. If given, chance excuses no claims.",
+            "The widest gap of actual from expected, as 0.25 or 25%. If you give it, claims get "
+            "no allowance for chance.",
             _LIMITS,
         ),
     ] = str(_USUAL.gap),
@@ -82,7 +83,7 @@ def check(
         list[str] | None, option("--ignore", "CHECK", f"Skip one of {', '.join(CHECKS)}.", _LIMITS)
     ] = None,
 ) -> None:
-    """Look for missing or odd inputs before a close. Exits 3 if anything is found."""
+    """Run the controls on a period's inputs before a close. Exits 3 if anything is found."""
     from replay.closing.check import check as checked
 
     source = context.get_parameter_source("gap")

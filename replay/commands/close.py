@@ -28,7 +28,7 @@ def close(
     dry_run: Annotated[bool, option("--dry-run", None, "Show what would be sealed.")] = False,
     head: Annotated[
         str | None,
-        option("--head", "HASH", "The head that was reviewed. Refuses if the book has moved."),
+        option("--head", "HASH", "The hash from --dry-run. Refuses if the book has changed since."),
     ] = None,
     who: Who = None,
     approver: Annotated[
@@ -36,7 +36,7 @@ def close(
     ] = "",
     note: Note = "",
 ) -> None:
-    """Seal a date: the events so far, and each basis's settings, balances and journal."""
+    """Close a period: seal its events, and each basis's settings, balances and journal."""
     from replay.closing.close import close as closed
     from replay.heading import cautions
     from replay.request import Request

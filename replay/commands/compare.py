@@ -39,7 +39,11 @@ def compare(
     ] = None,
     figure: Annotated[
         list[str] | None,
-        option("--figure", "NAME", "In place of net_income, oci and equity. Repeats."),
+        option(
+            "--figure",
+            "NAME",
+            "A figure to compare, in place of net_income, oci and equity. Repeats.",
+        ),
     ] = None,
     bridge: Annotated[bool, option("--bridge", None, "Give only the bridges of equity.")] = False,
     by: Grouping = None,

@@ -31,6 +31,7 @@ def option(name: str, metavar: str | None, text: str, panel: str | None = None, 
 
 
 _FACTS, _RUNNING, _OUTPUT = "Which facts", "Running", "Output"
+_BASIS = "The accounting basis: a preset, such as ifrs17 or ldti, or a TOML file."
 
 Db = Annotated[
     str, option("--db", "BOOK", "A SQLite file or a PostgreSQL URL.", envvar="ALEDGER_DB")
@@ -44,7 +45,12 @@ Over = Annotated[
 ]
 KnownAt = Annotated[
     str | None,
-    option("--known-at", "SEQUENCE|TIME", "Use only what was recorded by then (UTC).", _FACTS),
+    option(
+        "--known-at",
+        "SEQUENCE|TIME",
+        "Use only what was recorded by this event number or time (UTC).",
+        _FACTS,
+    ),
 ]
 Settings = Annotated[
     list[str] | None, option("--set", "KEY=VALUE", "Override a setting of the basis. Repeats.")
@@ -77,12 +83,15 @@ class FlagGroup:
 class Replaying(FlagGroup):
     """The flags that make a `Request`."""
 
-    as_of: Annotated[str, option("--as-of", "DATE", "The last date to report.")]
-    start: Annotated[str | None, option("--from", "DATE", "The first date to report.")] = None
-    basis: Annotated[str, option("--basis", "BASIS", "A preset or a TOML file.")] = "ifrs17"
+    as_of: Annotated[str, option("--as-of", "DATE", "The reporting date.")]
+    start: Annotated[
+        str | None, option("--from", "DATE", "Start with the period that holds this date.")
+    ] = None
+    basis: Annotated[str, option("--basis", "BASIS", _BASIS)] = "ifrs17"
     settings: Settings = None
     cohort: Annotated[
-        list[str] | None, option("--cohort", "NAME", "Only this cohort. Repeats.", _FACTS)
+        list[str] | None,
+        option("--cohort", "NAME", "Only this cohort (group of contracts). Repeats.", _FACTS),
     ] = None
     portfolio: Annotated[
         list[str] | None, option("--portfolio", "NAME", "Only this portfolio. Repeats.", _FACTS)
@@ -103,18 +112,31 @@ class Replaying(FlagGroup):
     ] = False
     treat: Treatments = None
     project: Annotated[
-        bool, option("--project", None, "Past the last actuals, take actual as expected.", _FACTS)
+        bool,
+        option(
+            "--project", None, "After the last actuals, assume that all goes as expected.", _FACTS
+        ),
     ] = False
     overlay: Annotated[
         list[str] | None,
-        option("--with", "FILE", "What if: add these events, unstored. Repeats.", _FACTS),
+        option(
+            "--with",
+            "FILE",
+            "What if: add this file's events, without storing them. Repeats.",
+            _FACTS,
+        ),
     ] = None
     shocks: Annotated[
         list[str] | None,
-        option("--shock", "SHOCK", "What if: scale flows or shift curves. Repeats.", _FACTS),
+        option(
+            "--shock",
+            "SHOCK",
+            "A sensitivity, such as 'claims +10% after 2025-12-31'. Repeats.",
+            _FACTS,
+        ),
     ] = None
     no_cache: Annotated[
-        bool, option("--no-cache", None, "Neither read nor write snapshots.", _RUNNING)
+        bool, option("--no-cache", None, "Measure everything afresh, without the cache.", _RUNNING)
     ] = False
     workers: Annotated[int, option("--workers", "N", "Local processes to use.", _RUNNING)] = 1
     scheduler: Annotated[

@@ -42,7 +42,9 @@ def period(
     treat: Treatments = None,
     head: Annotated[
         str | None,
-        option("--head", "HASH", "The head that was reviewed. Refuses if the book has moved."),
+        option(
+            "--head", "HASH", "The hash that was reviewed. Refuses if the book has changed since."
+        ),
     ] = None,
     all_totals: Annotated[
         bool, option("--all-totals", None, "Show how each file was read, and totals by cohort.")

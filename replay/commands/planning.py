@@ -20,7 +20,12 @@ class Planning(FlagGroup):
 
     plan: Annotated[
         str | None,
-        option("--plan", "SEQUENCE|TIME|close:DATE", "The projection as known then.", _PLAN),
+        option(
+            "--plan",
+            "SEQUENCE|TIME|close:DATE",
+            "Take as the plan the projection as known then.",
+            _PLAN,
+        ),
     ] = None
     budget: Annotated[
         Path | None, option("--budget", "FILE", "A budget by date and driver.", _PLAN)

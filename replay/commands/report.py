@@ -25,7 +25,7 @@ def register(app: typer.Typer) -> None:
 
 
 def replay(db: Db, replaying: Replaying, output: Output, by: _By = None, span: Over = None) -> None:
-    """Show every figure of a basis at each reporting date."""
+    """Show the balances and results of a basis, such as the CSM, at each reporting date."""
     report("figures", db, replaying, output, Planning(), FileFlags(), by, span)
 
 
@@ -35,6 +35,7 @@ def _list_reports(context: typer.Context, asked: bool) -> None:
         return
     import pandas as pd
 
+    from replay.glossary import words_for
     from replay.reports import REPORTS
 
     file = context.params["output_file"]
@@ -43,7 +44,8 @@ def _list_reports(context: typer.Context, asked: bool) -> None:
         width = max(map(len, REPORTS))
         for name, found in REPORTS.items():
             only = f" ({', '.join(found.methods)})" if 0 < len(found.methods) < 3 else ""
-            say(f"{name:{width}}  {found.title}{only}")
+            words = ", ".join(words_for(name))
+            say(f"{name:{width}}  {found.title}{only}" + f" [{words}]" * bool(words))
     else:
         rows = [(name, found.title, " ".join(found.methods)) for name, found in REPORTS.items()]
         show(output, pd.DataFrame(rows, columns=["name", "title", "methods"]), title="Reports")
@@ -55,8 +57,9 @@ def report(
         str,
         typer.Argument(
             metavar="NAME",
-            help="earnings, balance-sheet, income, movement, csm, aoci, journal, trial-balance, "
-            "or a disclosure from --list.",
+            help="balance-sheet, income, movement (the analysis of change), earnings, csm, "
+            "coverage-and-claims (LRC and LIC), policy-benefits (LFPB), journal, trial-balance, "
+            "or another from --list.",
         ),
     ],
     db: Db,
@@ -70,7 +73,7 @@ def report(
         bool, option("--list", None, "List the reports.", callback=_list_reports)
     ] = False,
 ) -> None:
-    """Show a statement, a roll-forward, the journal or a disclosure."""
+    """Show a statement, the analysis of change (movement), the journal or a disclosure."""
     from replay.reports import run_report
 
     with open_store(db) as store, progress("Replaying") as advance:

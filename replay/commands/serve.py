@@ -23,9 +23,16 @@ def serve(
         option("--basis", "BASIS", "A TOML file to offer, or a preset to start on. Repeats."),
     ] = None,
     host: Annotated[
-        str, option("--host", "ADDRESS", "Any but loopback needs a token in $ALEDGER_TOKEN.")
+        str,
+        option(
+            "--host",
+            "ADDRESS",
+            "Where to listen. Any but loopback needs a token in $ALEDGER_TOKEN.",
+        ),
     ] = "127.0.0.1",
-    port: Annotated[int, option("--port", "N", "0 takes any free one.", min=0, max=65535)] = 8000,
+    port: Annotated[
+        int, option("--port", "N", "The port; 0 takes any free one.", min=0, max=65535)
+    ] = 8000,
 ) -> None:
     """Explore a book in a web browser, where every number links to its source. Read-only."""
     import uvicorn

@@ -27,9 +27,12 @@ def statements(
         bool, option("--restated", None, "Measure closed periods again, and not as reported.")
     ] = False,
     presentation: Annotated[
-        Path | None, option("--presentation", "FILE", "A TOML file of these choices.", _LOOK)
+        Path | None,
+        option("--presentation", "FILE", "A TOML file with the entity, units and captions.", _LOOK),
     ] = None,
-    entity: Annotated[str | None, option("--entity", "NAME", "Whose they are.", _LOOK)] = None,
+    entity: Annotated[
+        str | None, option("--entity", "NAME", "The name of the reporting entity.", _LOOK)
+    ] = None,
     units: Annotated[
         Literal["ones", "thousands", "millions"] | None,
         option("--units", None, "What amounts are rounded to.", _LOOK),
@@ -38,10 +41,11 @@ def statements(
         int | None, option("--decimals", "N", "Decimal places of those units.", _LOOK)
     ] = None,
     captions: Annotated[
-        list[str] | None, option("--caption", "KEY=TEXT", "A row in your words. Repeats.", _LOOK)
+        list[str] | None,
+        option("--caption", "KEY=TEXT", "Your own caption for a row. Repeats.", _LOOK),
     ] = None,
     template: Annotated[
-        bool, option("--template", None, "Print that file, with every row's key.", _LOOK)
+        bool, option("--template", None, "Print a presentation file, with every row's key.", _LOOK)
     ] = False,
 ) -> None:
     """Write the financial statements and their notes, to publish, as .xlsx or .html."""
