@@ -6,7 +6,7 @@ PROCESSES ?= auto
 BEFORE ?= HEAD
 BOOKS ?= 25
 
-.PHONY: controls demo laws laws-teeth test test-long test-lowest lint compare bench
+.PHONY: controls demo docs reference laws laws-teeth test test-long test-lowest lint compare bench
 
 demo: .venv/.product
 	$(BIN)/aledger demo
@@ -41,6 +41,14 @@ lint: .venv/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Writes the generated pages of docs/reference from the code's declarations. Commit them.
+reference: .venv/.product
+	$(BIN)/python -m manual
+
+# Builds the manual as a searchable site in site/. Any broken link or anchor fails it.
+docs: .venv/.docs
+	$(BIN)/mkdocs build --strict
+
 # What the working tree changes in every journal line, against the commit BEFORE.
 compare: .venv/.tools
 	$(BIN)/python -m tests.comparison $(BEFORE)
@@ -59,6 +67,10 @@ $(BIN)/pip:
 
 .venv/.tools: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/.product
+
+.venv/.docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[docs]'
 	@touch $@ .venv/.product
 
 .venv/.rivals: pyproject.toml | $(BIN)/pip
