@@ -11,6 +11,7 @@ from typing import Any
 
 from ledger.errors import LedgerError
 from projections.measurement.basis import Basis
+from replay.glossary import hint
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -23,8 +24,9 @@ def preset_names() -> list[str]:
 def preset_text(name: str) -> str:
     """A preset's file, to copy and edit."""
     if name not in preset_names():
+        meant = hint(name, "bases", preset_names())
         raise LedgerError(
-            f"There is no preset {name!r}. The presets are {', '.join(preset_names())}."
+            f"There is no preset {name!r}{meant}. The presets are {', '.join(preset_names())}."
         )
     return (PRESETS / f"{name}.toml").read_text(encoding="utf-8")
 
@@ -42,8 +44,8 @@ def load_basis(basis: str | Path | Basis, settings: Mapping[str, Any] | None = N
         return Basis.parse(basis, tomllib.loads(preset_text(basis)), settings)
     if not path.is_file():
         raise LedgerError(
-            f"The basis {str(basis)!r} is neither a file nor a preset "
-            f"({', '.join(preset_names())})."
+            f"The basis {str(basis)!r} is neither a file nor a preset"
+            f"{hint(str(basis), 'bases', ())}. The presets are {', '.join(preset_names())}."
         )
     try:
         data = path.read_bytes()

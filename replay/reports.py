@@ -24,6 +24,7 @@ from replay.as_reported import replayed
 from replay.disclosures import claims, risk
 from replay.disclosures.outlook import outlook
 from replay.disclosures.plan import with_plan
+from replay.glossary import hint
 from replay.heading import cautions, heading, pinned
 from replay.request import Request
 
@@ -113,12 +114,18 @@ class Reported:
         return self.spanned.exhibits(lay_out) if self.spanned else lay_out(self.results)
 
 
+def no_such_report(name: str) -> str:
+    """The refusal of a name that no report has."""
+    meant = hint(name, "reports", REPORTS)
+    return f"There is no report {name!r}{meant}. The reports are {', '.join(REPORTS)}."
+
+
 def run_report(
     store: Store, name: str, request: Request, by: By | Literal["total"] = None
 ) -> Reported:
     """With no `by` a report has its usual grouping, and with `total` it has none."""
     if name not in REPORTS:
-        raise LedgerError(f"There is no report {name!r}. The reports are {', '.join(REPORTS)}.")
+        raise LedgerError(no_such_report(name))
     report = REPORTS[name]
     if not report.applies(request.basis):
         raise LedgerError(

@@ -1,4 +1,28 @@
-"""The checks that every model's movements pass before anything is posted."""
+"""The checks that every model's movements pass before anything is posted.
+
+That the steps reach a balance shows something only if the balance is measured apart from them:
+
+- The present value of cash flows and incurred claims are read from the cash flows, and their
+  interest is measured twice.
+- The CSM and the loss component are the two signs of one number, from a recursion of its own.
+- Future policy benefits, deferred profit, expected net premiums, FAS 60's balances and the
+  participating reserve come from closing present values and ratios.
+- AOCI from discount rates is the value at current rates less that at locked-in rates, apart from
+  the effects of the floor and the ratio.
+- A balance on gross profits or assessments, when unlocked retrospectively, is the ratio times the
+  present value of the base, less that of the deferrals.
+- The proposals' margins are a multiple or a rate times a closing present value.
+- Bonds at amortised cost are the present value of the remaining payments.
+- Cash paid before a layer is the cash to date.
+- Unearned premium, deferred and unrecovered acquisition costs, LDTI's DAC and the loss recovery
+  have a second recursion on the same inputs, which checks only the algebra.
+
+These have no such proof, since their steps are differences of the balance or the balance is their
+sum: the risk adjustment, guarantees, expected benefits, the onerous liability and premium
+deficiency, premiums due, goodwill, account values and separate accounts, underlying items and their
+OCI, fair values and their AOCI, balances on gross profits under other unlockings, and the composite
+margin when released on premiums and claims.
+"""
 
 from collections import defaultdict
 

@@ -32,34 +32,49 @@ class Line(StrEnum):
     """What kind of movement a step is. Each note has a line for each kind that it tells apart."""
 
     TRANSITION = auto()
+    """Balances that are carried in at transition."""
     ACQUIRED = auto()
+    """Contracts acquired in a portfolio transfer or a business combination."""
     NEW_BUSINESS = auto()
+    """Contracts that are recognised in the period."""
     ASSUMPTIONS = auto()
-    """A change in the estimate of future cash flows. Each such step has a twin: `as_experience`."""
+    """A change in the estimate of future cash flows."""
     EXPERIENCE = auto()
     """Actual amounts that differ from those expected, and changes that are marked as experience."""
     REMEASUREMENT = auto()
     """Any other change to a balance for future service, such as a test, a floor or a new ratio."""
     LOSS_RECOVERY = auto()
+    """What reinsurance held recovers of the losses on onerous underlying groups."""
     SERVICE = auto()
     """What the period's cover releases, earns or amortises."""
     CLAIMS = auto()
     """Claims, benefits and expenses incurred."""
     PAST_SERVICE = auto()
+    """Changes in the liability for claims that were incurred in earlier periods."""
     INVESTMENT_COMPONENT = auto()
+    """Amounts that are repaid in all circumstances, and so are neither revenue nor expense."""
     INTEREST = auto()
+    """Interest accreted or credited."""
     FINANCIAL = auto()
     """The effect of current rates, and of other financial changes."""
     PREMIUMS = auto()
+    """Premiums and deposits."""
     ACQUISITION_PAID = auto()
+    """Acquisition cash flows paid."""
     CLAIMS_PAID = auto()
+    """Claims and expenses paid."""
     OTHER_CASH = auto()
+    """Any other cash that is paid or received."""
     TAX = auto()
+    """Tax on profit and on other comprehensive income."""
     RECLASSIFICATION = auto()
     """A move between lines of income that changes no balance."""
     DERECOGNITION = auto()
+    """Balances that leave when a cohort is transferred or ended."""
     EXCHANGE = auto()
+    """The effect of exchange rates."""
     ROUNDING = auto()
+    """The cents that make a posted balance equal its rounded measurement."""
 
 
 COMMON: Mapping[str, tuple[str, Line]] = {

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ledger.errors import LedgerError
-from ledger.wording import did_you_mean
 from projections.accounting.trace import Trace, of_accounts, of_steps
 from projections.reports.figures import FIGURES, RATIO
+from replay.glossary import hint
 from replay.request import Request
 
 RATIO_OF = ("lifetime_net_premiums", "lifetime_premiums")
@@ -24,8 +24,8 @@ class Subject:
     def of_figure(cls, figure: str, request: Request) -> "Subject":
         """A figure of `aledger replay`, at the request's date."""
         if figure not in FIGURES:
-            hint = did_you_mean(figure, FIGURES, f"the figures are {', '.join(FIGURES)}")
-            raise LedgerError(f"There is no figure {figure!r}{hint}.")
+            meant = hint(figure, "figures", FIGURES, f"the figures are {', '.join(FIGURES)}")
+            raise LedgerError(f"There is no figure {figure!r}{meant}.")
         shape = FIGURES[figure]
         weights = of_accounts(shape.accounts, shape.sign)
         for component, sign in shape.components:

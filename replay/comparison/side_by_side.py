@@ -20,6 +20,7 @@ from projections.reports.disclosures.span import Span
 from projections.reports.exhibit import Cell, Exhibit, Row, headed
 from projections.reports.figures import FIGURES, RATIO, figures
 from replay.as_reported import replayed
+from replay.glossary import hint
 from replay.request import Request
 
 USUAL_FIGURES = ("net_income", "oci", "equity")
@@ -150,7 +151,8 @@ class Comparison:
     def _values(self, names: Sequence[str], by: By) -> Floats:
         """As (date x group x figure x basis)."""
         if unknown := [name for name in names if name not in FIGURES]:
-            raise LedgerError(f"There is no figure {unknown[0]!r}; they are {', '.join(FIGURES)}.")
+            meant = hint(unknown[0], "figures", FIGURES, f"they are {', '.join(FIGURES)}")
+            raise LedgerError(f"There is no figure {unknown[0]!r}{meant}.")
         groups, chosen = self._groups(by), [list(FIGURES).index(name) for name in names]
         is_balance = np.array([FIGURES[name].is_balance for name in names])
         values = np.zeros((len(self._shared), len(groups), len(names), len(self.results)))

@@ -20,7 +20,7 @@ from replay.explorer.charts import Chart
 from replay.explorer.choices import Compared
 from replay.explorer.site import NotFound, Site, View
 from replay.heading import cautions, heading
-from replay.reports import REPORTS, Reported, results_for, run_report
+from replay.reports import REPORTS, Reported, no_such_report, results_for, run_report
 from replay.request import Request
 
 
@@ -54,7 +54,7 @@ class Folio:
 def reported(site: Site, view: View, name: str, by: By) -> Reported:
     """Reports that start from the same replay share it."""
     if name not in REPORTS:
-        raise NotFound(f"There is no report {name!r}. The reports are {', '.join(REPORTS)}.")
+        raise NotFound(no_such_report(name))
     report, request = REPORTS[name], view.request
     if not report.applies(request.basis) or (request.plan and not report.takes_plan):
         return run_report(site.store, name, request)  # which says why not

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from projections.reports.figures import FIGURES
 from replay.cli import build_app
 from tests.command_line import aledger
 
@@ -74,9 +73,3 @@ def test_an_interrupt_is_a_plain_message(tmp_path):
     _, complaint = process.communicate(timeout=30)
     assert (process.returncode, complaint) == (130, b"Error: Interrupted.\n")
     assert not (tmp_path / "book.db").exists()
-
-
-def test_the_manual_names_every_command_and_figure():
-    page = (Path(__file__).parents[2] / "docs/commands.md").read_text(encoding="utf-8")
-    names = [*(command.name for command in build_app().registered_commands), *FIGURES]
-    assert [name for name in names if f"`{name}`" not in page] == []

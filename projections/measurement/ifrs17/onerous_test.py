@@ -48,7 +48,7 @@ LOSS_ACQUIRED = common_step(
     ONEROUS_LIABILITY,
     "acquired",
     cites="IFRS 17.B95A, 57-58",
-    says="The excess of the fulfilment cash flows over the consideration for remaining cover",
+    says="The excess of the fulfilment cash flows over the consideration for remaining coverage",
     formula="max(fulfilment_cash_flows - (unearned_premium - deferred_acquisition), 0)",
 )
 LOSS_RELEASE = Step(

@@ -22,6 +22,7 @@ REPORT = Report(
     order=40,
     is_note=False,
     by="cohort",
+    menu="Analysis of change",
     latest_periods=4,
     plot=Plot("waterfall"),
     tab="Movements",

@@ -58,7 +58,7 @@ def test_a_reader_chooses_a_view_and_clicks_through_to_the_source_row(page, smal
         "cohort": [ODD],
         "calendar": ["year"],
     }
-    page.click("nav >> text=Margin and losses")
+    page.click("nav >> text=CSM and loss component")
     page.click("tr:has-text('Closing balance') >> text=200.00")
     assert "300.00" in page.inner_text("#step-1")
     assert ODD.replace("\u202e", r"\u202e") in page.inner_text(".place")
