@@ -2,6 +2,12 @@
 
 The readers count the file and what they set aside. The store counts what it keeps and what it had
 already. Neither works from the other's count, so a row or a cent that is lost between them shows.
+
+Amounts have the file's own signs and unit, so the first line is what a spreadsheet's `SUM` gives.
+Cash and journals agree exactly, and other amounts to 13 significant digits of the column's gross
+total. A column that is in more than one unit has no control total. The book does not keep the rows
+of curves, of journals, or of estimates that are long or have periods across, so their last stages
+have no count of rows.
 """
 
 from collections.abc import Callable, Mapping
@@ -25,7 +31,9 @@ class Stage(StrEnum):
     IGNORED = "ignored"
     SUMMED = "summed into others"
     EARLIER = "before the first period"
+    """A time zero that `--first-period` leaves out."""
     TURNED = "signs turned"
+    """Twice the amounts whose sign was changed by their debit or credit side."""
     ROUNDED = "rounded away"
     KNOWN = "already in the book"
     STORED = "stored"

@@ -38,7 +38,8 @@ LEVEL_VECTORS = (
     "account_value",
     "capital",
 )
-"""Amounts at the row's start, which hold through the row. A user's own vector is a level too."""
+"""Levels: amounts at the row's start, which hold through the row. A driver of your own, in a column
+headed `vector:NAME`, is a level too."""
 
 VECTORS = FLOW_VECTORS + ACCRUING_VECTORS + BALANCE_VECTORS + LEVEL_VECTORS
 
@@ -72,6 +73,6 @@ PARTS_OF_DEPOSITS = ("account_issued", "account_transferred_in")
 """Actual amounts that are already counted in `premium`, and that only analyse an account."""
 
 PARTS_OF_RELEASES = ("account_surrendered", "account_paid_as_benefit", "account_transferred_out")
-"""The same of `account_released`."""
+"""Actual amounts that are already counted in `account_released`, and that only analyse it."""
 
 ACTUAL_TYPES = COHORT_CASH + COMPANY_CASH + NON_CASH + PARTS_OF_DEPOSITS + PARTS_OF_RELEASES

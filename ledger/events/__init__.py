@@ -6,6 +6,9 @@ fields, the store its `identity` and `stage`, and the log and the explorer its `
 
 A stored event leaves out every field that has its default, so an optional field can be added
 without touching old events or their hashes. A default must therefore never change.
+
+The docstrings of the classes and of their fields are written for users: the manual's reference of
+events is generated from them.
 """
 
 from ledger.events.actuals import Actual

@@ -20,27 +20,45 @@ from ledger.events.base import (
 
 
 class AssetPurchased(Event):
-    """A bond. `coupon` is a yearly rate on `face`, paid on dates counted back from maturity."""
+    """A bond that is bought at the start of `date`, or was already held when the book began.
+
+    The ledger books its coupons and redemption, so do not also record them as `investment_income`.
+    Its curve must have rates dated on or before the purchase.
+    """
 
     kind = "asset_purchased"
     identity = Identity(("asset",), "asset {asset}")
     stage = Stage.PURCHASE
 
     asset: Name
+    """Your name for the holding, which no other purchase may have."""
     price: Positive
+    """What was paid for the whole holding, with accrued interest. A price that looks quoted per 100
+    gets a warning."""
     face: Positive
+    """What the whole holding repays at maturity."""
     coupon: Annotated[Rate, Field(ge=0)]
+    """The yearly rate of interest on `face`. It is paid on dates counted back from maturity."""
     maturity: dt.date
+    """The day on which `face` is repaid."""
     curve: Name
+    """The curve that gives its fair value."""
     designation: Designation
+    """How it is carried: at amortised cost, at fair value through other comprehensive income
+    (FVOCI), or at fair value through profit or loss (FVTPL)."""
     cohort: Text = ""
+    """The cohort that it backs, if any. Under the variable fee approach it is then an underlying
+    item."""
     coupons_a_year: Literal[1, 2, 4, 12] = 1
+    """How many coupons it pays in a year."""
     currency: Currency | None = None
-    """By default its cohort's currency, or the book's."""
+    """A three-letter code. By default it is its cohort's currency, or the book's."""
     already_held: bool = False
-    """It was bought before the book began. No cash leaves, and `price` is its amortised cost."""
+    """`yes` if it was bought before the book began. No cash leaves, `date` is the book's first day,
+    and `price` is its amortised cost."""
     opening_fair_value: Positive | None = None
-    """What a bond that is already held was worth as `date` began."""
+    """What a bond that is already held was worth as `date` began, with accrued interest. It is
+    required for such a bond, and refused for any other."""
 
     def summary(self) -> str:
         how = "already held at" if self.already_held else "for"
@@ -56,7 +74,11 @@ class AssetPurchased(Event):
 
 
 class AssetSold(Event):
-    """A sale at the end of `date`, of `face_sold` or by default all that is still held."""
+    """The sale of a bond, or of part of one, at the end of `date`.
+
+    It must fall before maturity, and not before the purchase. Give one day's sales of a bond as one
+    row.
+    """
 
     kind = "asset_sold"
     identity = Identity(
@@ -67,8 +89,11 @@ class AssetSold(Event):
     stage = Stage.SALE
 
     asset: Name
+    """The name under which the bond was bought."""
     proceeds: Size
+    """The cash received, with accrued interest."""
     face_sold: Positive | None = None
+    """The face amount that is sold. By default it is all that is still held."""
 
     def summary(self) -> str:
         face = f"face {self.face_sold:,.2f}" if self.face_sold else "all"

@@ -82,6 +82,7 @@ class Event(BaseModel):
     """The fields that hold many rows, and so are shown apart from the others."""
 
     date: dt.date
+    """The day on which it takes effect. The book adds the time at which it was recorded."""
 
     def identified_by(self) -> Identity | None:
         """The `identity` of its kind, unless that depends on its content."""

@@ -13,27 +13,56 @@ Timing = Literal["start", "middle", "end", "even"]
 
 
 class CohortOpened(Event):
-    """A group of contracts that is measured together."""
+    """A cohort: a group of insurance contracts, or a treaty, that is measured together.
+
+    It opens on `date`, and none of its events may be dated earlier. The first cohort's currency is
+    the book's.
+
+    The four timing columns say when in its row an expected flow falls. At 10%, a flow of 1,000,000
+    in a row for the coming year is worth:
+
+    - 1,000,000 with `start`;
+    - 953,463 with `middle`, which for a calendar year is the end of 30 June;
+    - 909,091 with `end`;
+    - 953,824 with `even`, which spreads it continuously through the row. Such a row equals its
+      months, and a valuation on any day counts the part that is still to come. The force of
+      interest is taken as level within each month.
+    """
 
     kind = "cohort_opened"
     identity = Identity(("cohort",), "cohort {cohort}")
     stage = Stage.COHORT
 
     cohort: Name
+    """Your name for the cohort. Case matters."""
     currency: Currency
+    """The three-letter code of the currency of all its amounts."""
     curve: Name
+    """The name of the curve that discounts its cash flows."""
     portfolio: Text = ""
+    """The portfolio that it belongs to. Under IFRS 17, the cohorts of a portfolio are netted to an
+    asset or a liability in the balance sheet."""
     product: Text = ""
+    """A label for reports. The US GAAP notes take it as their category."""
     premium_timing: Timing = "start"
+    """When in its row an expected premium falls."""
     claim_timing: Timing = "end"
+    """When in its row an expected claim falls."""
     expense_timing: Timing | None = None
-    """By default the start, but spread where a short-duration cohort is tested for a loss."""
+    """When in its row an expected expense falls. By default it is the start, except that expenses
+    are spread through the row when a short-duration cohort is tested for a loss."""
     acquisition_timing: Timing = "start"
+    """When in its row an expected acquisition cost falls, whether or not it is successful."""
     incurred_timing: Literal["start", "end"] = "end"
-    """When in its day a first estimate of incurred claims is made."""
+    """Whether a first estimate of incurred claims is valued at the start or the end of its day. It
+    earns interest from that moment."""
     payment_pattern: Annotated[Text, AfterValidator(payment_patterns.checked)] = ""
-    """The shares of a layer's claims that are paid so many months after they are incurred."""
+    """The shares of a layer's claims that are paid so many months after they are incurred, as in
+    `0=50%|12=30%|24=20%`. By default claims are paid as they are incurred. It cannot be given with
+    `fixed_curve`."""
     limited_pay: bool = False
+    """`yes` if premiums end before cover does, so that US GAAP holds a deferred profit liability
+    (DPL)."""
     contract: Literal[
         "general",
         "short-duration",
@@ -42,23 +71,40 @@ class CohortOpened(Event):
         "account-value",
         "participating-life",
     ] = "general"
+    """The kind of contract, from which each basis chooses its model. Under IFRS 17,
+    `short-duration` takes the premium allocation approach (PAA), `direct-participating` the
+    variable fee approach (VFA), and `general` and `indirect-participating` the general measurement
+    model (GMM). `account-value` is for universal life and deferred annuities, and
+    `participating-life` for contracts that pay dividends under FAS 120."""
     covers: tuple[Name, ...] = ()
-    """Reinsurance held: the cohorts it covers. In a file they are separated by `|`."""
+    """For reinsurance held: the cohorts that the treaty covers, separated by `|`. They must be
+    contracts issued, in the treaty's currency."""
     ceded: Share | None = None
-    """Reinsurance held: the share of the covered claims that it recovers."""
+    """For reinsurance held: the share of the covered claims that the treaty recovers, such as
+    `30%`. It is required with `covers`."""
     non_performance: Share = 0.0
-    """Reinsurance held: the share of expected recoveries that the reinsurer may fail to pay."""
+    """For reinsurance held: the share of every expected recovery that the reinsurer may fail to
+    pay."""
     default_risk: Name | None = None
-    """Reinsurance held: the spread that gives the yearly rate of loss from its default."""
+    """For reinsurance held under IFRS 17: the name of a flat spread, whose rate is the share of
+    recoveries that the reinsurer's default is expected to cost in a year."""
     default_until: Literal["payment", "month-before"] = "payment"
-    """Reinsurance held: until when its default would cost a recovery."""
+    """With `default_risk`: `payment` if a recovery is at risk until it is paid, or `month-before`
+    if a default in its last month would not cost it."""
     retroactive: bool = False
-    """Reinsurance held: it covers claims that occurred before it was bought."""
+    """For reinsurance held under IFRS 17: `yes` if it covers claims that occurred before it was
+    bought. Its `contract` must be `general`."""
     fixed_curve: Name | None = None
-    """The curve for cash flows that do not vary with assets, where `curve` is for those that do."""
+    """A second curve, for the cash flows that do not vary with the return on assets: `fixed_claim`,
+    premiums and expenses. `curve` then discounts only the other claims."""
     separate_account: bool = False
+    """`yes` if its account values are held in a separate account."""
     credited_rate: Rate | None = None
+    """For `account-value` and `participating-life` contracts: the rate credited at issue. It is
+    locked in as the contract rate, in place of the curve."""
     guaranteed_rate: Rate | None = None
+    """The lowest rate that may be credited to its account values. A basis with
+    `guarantee=generated` values this guarantee."""
 
     def summary(self) -> str:
         covers = f", covers {'|'.join(self.covers)}" if self.covers else ""
@@ -84,7 +130,12 @@ class CohortOpened(Event):
 
 
 class CohortClassified(Event):
-    """From `date`, a cohort's value of one of the user's dimensions. No measurement reads it."""
+    """A cohort's value of one of your own dimensions, such as its segment, from `date` on.
+
+    Reports group and filter by dimensions, and no measurement reads them. A file may give them in
+    these columns, or have a column for each dimension beside `date` and `cohort`, headed
+    `dimension:NAME` or named with `--dimension`.
+    """
 
     kind = "dimension"
     identity = Identity(
@@ -94,8 +145,13 @@ class CohortClassified(Event):
     )
 
     cohort: Name
+    """The cohort that has the value."""
     dimension: Annotated[Name, AfterValidator(checked_name)]
+    """The dimension's name, which is stored in lower case with underscores. It starts with a
+    letter, and cannot be the name of a column of the statements or the feed, such as `amount`."""
     value: Annotated[Name, AfterValidator(checked_value)]
+    """Any text. `(unassigned)` ends the earlier value. A value that differs from another only by
+    case or spaces is refused."""
 
     def summary(self) -> str:
         return f"{self.dimension} is {self.value}"

@@ -14,15 +14,20 @@ from ledger.wording import counted
 
 
 class JournalLine(BaseModel):
-    """`amount` is exact, in whole currency units, and positive for a debit."""
+    """One row of a manual journal or of an opening trial balance."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     account: Name
+    """One of the ledger's accounts. `--rename 5100=claims` reads your own code as one."""
     amount: Annotated[Decimal, AfterValidator(lambda amount: Decimal(f"{amount.normalize():f}"))]
+    """The columns `debit` and `credit`. Give a positive amount in one of them, exact to the
+    currency's minor unit. A row with no amount is left out."""
     cohort: Text = ""
+    """The cohort of this line of a manual journal, if it has one."""
     caption: Text = ""
-    """The user's own name for the balance."""
+    """Your own name for the balance. The balance sheet has a line for each caption of
+    `other_assets`, `other_liabilities`, `borrowings` and `other_reserves`."""
     row: int = Field(0, exclude=True, repr=False)
     """Where it was read, so that a refusal can name the row. It is not stored."""
 
@@ -42,10 +47,14 @@ class Entries(Event):
     tabled = ("lines",)
 
     lines: Annotated[tuple[JournalLine, ...], Field(min_length=2)]
+    """A row for each debit or credit, in the columns `account`, `debit`, `credit` and optionally
+    `caption`. A manual journal's row may also name a `cohort`. Debits must equal credits, in total
+    and within each cohort."""
     basis: Text = ""
-    """The name of the one basis that it is posted under, or empty for all."""
+    """The one basis that it is posted under: a preset's name, or a basis file's name without
+    `.toml`. By default it is posted under every basis."""
     currency: Currency | None = None
-    """The book's. The store fills it in, so that the amounts cannot change their meaning."""
+    """If it is given, it must be the book's currency. The amounts are never retranslated."""
 
     @property
     def debits(self) -> Decimal:
@@ -72,7 +81,35 @@ class Entries(Event):
 
 
 class OpeningBalances(Entries):
-    """The trial balance at the end of `date`, which is the day before the book begins."""
+    """The trial balance at the end of the day before the book begins.
+
+    In a file that day is the column `balance_date`, not `date`, and it is on every row. A book has
+    one opening trial balance for every basis, or a whole one for each basis. No layer, estimate of
+    incurred claims, bond or journal may be dated on or before it.
+
+    - `cash`, `tax_payable`, `capital`, `retained_earnings`, `other_assets`, `other_liabilities`,
+      `borrowings` and `other_reserves` are posted as loaded. Two rows of one account need different
+      captions. Investments that the ledger does not measure, such as shares, are `other_assets`.
+      AOCI on them, on pensions or on translation is `other_reserves`.
+    - `bonds`, `underlying_items` and every balance of contracts or reinsurance are compared with
+      what the ledger measures. They are posted to `opening_equity`, as transitions and bonds
+      already held are, so what is left there is measured less loaded.
+    - `insurance_aoci` and `bond_aoci` are AOCI after tax, and `tax_on_aoci` is the deferred tax on
+      them. They are compared too. Leave that tax out of `tax_payable`.
+    - Accounts of income and dividends are refused. Close them to `retained_earnings` first.
+
+    The report `opening-balances` counts every transition up to its date, so a block that moves in
+    later closes its own gap. If a close restates a transition, the accounts stay as first measured
+    and the row `restated` has the net change.
+
+    The feed to the general ledger leaves out the loaded balances and the transitions, apart from
+    their differences by account. In its mapping, the three accounts of AOCI are `opening_aoci`,
+    `opening_bond_aoci` and `tax_payable`. Balances that are loaded after a close are taken out of
+    the next feed.
+
+    To move a loaded balance later, post a manual journal with the same `account` and `caption`. A
+    period that was reported without such a journal shows the account in one line.
+    """
 
     kind = "opening_balances"
     identity = Identity(("basis",), "the opening balance sheet")
@@ -90,7 +127,11 @@ class OpeningBalances(Entries):
 
 
 class ManualJournal(Entries):
-    """Debits and credits that no model measures. Its names are recorded, not authenticated."""
+    """Debits and credits that no model measures, such as claims notified after the cut-off.
+
+    The rows that share `date`, `journal` and `basis` are one journal, which is posted on `date`.
+    Give `reason`, `preparer` and `approver` on one of its rows, or the same on every row.
+    """
 
     kind = "manual_journal"
     identity = Identity(
@@ -100,11 +141,16 @@ class ManualJournal(Entries):
     )
 
     journal: Name
+    """The journal's name, on every row. Reports show it as the step `manual_journal: NAME`."""
     reason: Name
+    """Why it is posted."""
     preparer: Name
+    """Who prepared it. The name is recorded, not authenticated."""
     approver: Name
+    """Who approved it. The same name as the preparer's gets a warning."""
     auto_reverse: bool = False
-    """It reverses itself in the next reporting period."""
+    """`yes` to reverse it on the first day of the next reporting period, by the calendar of the
+    basis."""
 
     def summary(self) -> str:
         currency = self.currency or ""

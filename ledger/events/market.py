@@ -15,7 +15,11 @@ class TermStructure(Event):
     tabled = ("tenors", "rates")
 
     tenors: tuple[Positive, ...]
+    """The column `tenor`, in years from the end of `date`. One row with an empty tenor gives a flat
+    rate."""
     rates: tuple[Rate, ...]
+    """The column `rate`, as a decimal or with a percent sign. It must be above -20% and below
+    100%."""
 
     def summary(self) -> str:
         shape = counted(len(self.tenors), "tenor") if self.tenors else "flat"
@@ -35,41 +39,59 @@ class TermStructure(Event):
 
 
 class RateReset(TermStructure):
-    """Annual effective spot rates as at the end of `date`."""
+    """A discount curve: annual effective spot rates at the end of `date`.
+
+    The rows that share a date and a name are one curve, which is current until the next of that
+    name. Forward rates, par yields and other compounding are converted as the file is read.
+    """
 
     kind = "rate_reset"
     identity = Identity(("curve", "date"), "curve {curve} at {date}")
     stage = Stage.MARKET
 
     curve: Name
+    """Your name for the curve, by which cohorts and bonds refer to it."""
 
     def summary(self) -> str:
         return f"{self.curve}: {super().summary()}"
 
 
 class SpreadReset(TermStructure):
-    """An illiquidity premium or default allowance, which a basis may apply to a curve."""
+    """An illiquidity premium or a default allowance, which a basis may apply to a curve.
+
+    The rows that share a date and a name are one spread. Its rates are stored as they are written.
+    """
 
     kind = "spread_reset"
     identity = Identity(("spread", "date"), "spread {spread} at {date}")
     stage = Stage.MARKET
 
     spread: Name
+    """Your name for the spread, by which a basis or a treaty's `default_risk` refers to it."""
 
     def summary(self) -> str:
         return f"{self.spread}: {super().summary()}"
 
 
 class ExchangeRateSet(Event):
-    """From `date`, one unit of `currency` buys `exchange_rate` units of `into`."""
+    """An exchange rate, which holds from `date` until the next one.
+
+    A table may instead have a date and a column for each three-letter code, as central banks
+    publish. With `--value currency=EUR`, 1.25 under `USD` means that 1 EUR buys 1.25 USD. With
+    `--value into=EUR` it means that 1 USD buys 1.25 EUR. An empty or `N/A` cell is a currency that
+    was not quoted that day.
+    """
 
     kind = "exchange_rate"
     identity = Identity(("currency", "into", "date"), "the {currency}/{into} rate at {date}")
     stage = Stage.MARKET
 
     currency: Currency
+    """The three-letter code of the currency of which one unit is priced."""
     into: Currency
+    """The three-letter code of the currency in which it is priced."""
     exchange_rate: Positive
+    """The units of `into` that one unit of `currency` buys."""
 
     def summary(self) -> str:
         return f"1 {self.currency} = {self.exchange_rate:.10g} {self.into}"
@@ -82,9 +104,9 @@ class ExchangeRateSet(Event):
 
 
 class TaxRateEnacted(Event):
-    """A rate of income tax, enacted on `date`, on profit earned from `effective_date` on.
+    """A rate of income tax that was enacted on `date`.
 
-    From that day on it replaces every rate that was enacted before it.
+    From its effective date on, it replaces every rate that was enacted before it.
     """
 
     kind = "tax_rate"
@@ -95,7 +117,9 @@ class TaxRateEnacted(Event):
     stage = Stage.MARKET
 
     effective_date: dt.date
+    """The first day of the profit that it taxes, which may be earlier or later than `date`."""
     tax_rate: Annotated[Rate, Field(ge=0)]
+    """The rate, written `0.21` or `21%`. A bare `21` is refused."""
 
     def summary(self) -> str:
         return f"{100 * self.tax_rate:.10g}% with effect from {self.effective_date}"

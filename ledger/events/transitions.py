@@ -9,38 +9,64 @@ from ledger.events.base import Amount, Event, Identity, Name, Size, Stage, Trans
 
 
 class BalancesCarried(Event):
-    """A cohort that enters the book part-way through its life, with its first layer's date."""
+    """A transition: the balances of a cohort that enters the book part-way through its life.
+
+    `date` is that of the cohort's first layer, which holds its remaining cash flows. One row can
+    give both the IFRS 17 and the US GAAP amounts. A basis that finds none of its own stops and
+    names the cohort.
+    """
 
     kind = "transition"
     identity = Identity(("cohort",), "the transition of cohort {cohort}")
     stage = Stage.TRANSITION
 
     cohort: Name
+    """The cohort or treaty that enters."""
     transition: Literal["carried", "fair-value", "transfer", "business-combination"]
+    """How it enters. `carried` takes the balances that you give, and `fair-value` is the fair value
+    approach of IFRS 17.C20; both are posted against opening equity. `transfer` and
+    `business-combination` are for contracts that are acquired, and are posted against cash."""
     locked_in_date: dt.date | None = None
-    """The date of the curve that was locked in; by default the transition date."""
+    """The date of the stored curve that was locked in. By default it is `date`, which leaves no
+    accumulated other comprehensive income (AOCI). Give this or `aoci`: only participating contracts
+    and separate accounts may have both, and acquired contracts have neither."""
     fair_value: Amount | None = None
-    """The fair value, or the consideration received, which stands in for a premium."""
+    """The fair value of the contracts, or the consideration received for them. It is required
+    unless `transition` is `carried`, and then it is refused."""
     csm: Amount | None = None
+    """The IFRS 17 contractual service margin (CSM) that is `carried`. A treaty's net cost is
+    negative."""
     loss_component: Size | None = None
+    """The IFRS 17 loss component that is `carried`. A cohort has this or a `csm`."""
     aoci: Amount | None = None
+    """The accumulated other comprehensive income before tax, with a gain positive. The ledger locks
+    in the current curve, shifted in parallel so that it leaves this amount."""
     liability: Amount | None = None
-    """The US GAAP carrying amount, before DAC and deferred profit."""
+    """The US GAAP carrying amount at locked-in rates, before DAC and deferred profit. For a treaty
+    it is the recoverable, for a short-duration cohort the unearned premium, and for an
+    account-value cohort the account value plus any additional liability."""
     dac: Size | None = None
+    """The deferred acquisition costs (DAC). For a treaty it is the ceding commission that is not
+    yet amortised."""
     deferred_profit: Size | None = None
+    """The US GAAP deferred profit liability (DPL) of a `limited_pay` cohort, or an account-value
+    cohort's unearned revenue."""
     additional_liability: Size | None = None
-    """Of an account-value cohort's `liability`, the part that is not account value."""
+    """The part of an account-value cohort's `liability` that is not account value."""
     layers: tuple[Name, ...] = ()
-    """The layers that were in force. Any other of its date is new business. In a file they are
-    separated by `|`, and a layer with no name is called by its date."""
+    """The layers that were in force, separated by `|`. Any other layer of that date is new
+    business, and a layer with no name goes by its date. By default only the layer whose name sorts
+    first is carried in."""
     unrecovered_acquisition: Amount | None = None
-    """The acquisition cash flows, paid or still to pay, that IFRS 17 revenue has yet to recover."""
+    """The acquisition cash flows, paid or still to pay, that IFRS 17 revenue has yet to recover
+    (B125). It is only for `carried`. Without it, only those still to pay are recovered."""
     cost_of_reinsurance: Amount | None = None
-    """What a treaty has yet to amortise under US GAAP. A net gain is negative."""
+    """The cost that a treaty has yet to amortise under US GAAP. A net gain is negative."""
     transition_approach: TransitionApproach | None = None
-    """How `carried` balances were measured on transition to IFRS 17, for the notes (114)."""
+    """How `carried` balances were measured on transition to IFRS 17. It chooses the cohort's column
+    in the note of paragraph 114."""
     retrospective_aoci: bool = False
-    """Under the fair value approach, the AOCI was determined retrospectively (C24(a))."""
+    """Under the fair value approach, `yes` if the AOCI was determined retrospectively (C24(a))."""
 
     def summary(self) -> str:
         layers = f", layers {'|'.join(self.layers)}" if self.layers else ""
@@ -72,14 +98,20 @@ class BalancesCarried(Event):
 
 
 class CohortDerecognised(Event):
-    """The cohort's obligations end with `date`. `transfer_price` is paid to whoever takes them."""
+    """The end of all a cohort's obligations, incurred claims included, at the end of `date`.
+
+    None of the cohort's events may be dated later, so reverse any that are. For part of a cohort,
+    append a change in estimates instead.
+    """
 
     kind = "derecognition"
     identity = Identity(("cohort",), "the derecognition of cohort {cohort}")
     stage = Stage.DERECOGNITION
 
     cohort: Name
+    """The cohort that ends."""
     transfer_price: Amount
+    """What is paid to whoever takes the obligations over. It may be 0."""
 
     def summary(self) -> str:
         return f"transferred for {self.transfer_price:,.2f}"

@@ -1,4 +1,8 @@
-"""Gzip and zip. What they hold is unpacked to temporary files, never into memory."""
+"""Gzip and zip. What they hold is unpacked to temporary files, never into memory.
+
+A zip is read as a folder, less any one folder around all its files, and the book keeps the zip's
+hash. In a folder, a zip is skipped, and `cash.csv.gz` is read only if no table there is unpacked.
+"""
 
 import gzip
 import os

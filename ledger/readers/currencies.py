@@ -1,4 +1,9 @@
-"""What becomes of a currency that is stated in a label, a note, a symbol or a number format."""
+"""What becomes of a currency that is stated in a label, a note, a symbol or a number format.
+
+Nothing is converted. Cash, and a bond that backs no cohort, take the currency that is stated. For
+other events it must be that of the cohort, the asset or the book. `$` fits any dollar or peso, and
+a `$` in a number format, which a spreadsheet puts on any money, only draws a warning.
+"""
 
 from collections import defaultdict
 from typing import Protocol

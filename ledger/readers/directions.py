@@ -2,6 +2,13 @@
 
 On a bank's statement, and in a ledger's accounts of income and expense, a credit is money in. In
 the ledger's own cash account it is money out. Refunds are the exception, so the rows mostly tell.
+
+They tell if one reading leaves refunds the lesser part of both the money in and the money out, and
+in no more than half the rows of each. Where money goes only one way, one side must be more than
+twice the other, and the reading is a warning. A cohort that would be mostly refunds is refused.
+
+A marker is not read where the amounts' own minus signs follow it. Any other negative amount
+reverses an entry on its side, unless it is in a column of debits or credits that is all negative.
 """
 
 from collections import defaultdict

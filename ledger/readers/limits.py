@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is far above real use; docs/files.md lists them."""
+"""How large an input may be. Each is far above real use; docs/reference/files.md lists them."""
 
 FILE_BYTES = 4 * 2**30
 UNPACKED_WORKBOOK_BYTES = 2**30

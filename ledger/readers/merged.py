@@ -1,4 +1,9 @@
-"""Labels that stand for several rows: in a merged cell, or typed once above empty cells."""
+"""Labels that stand for several rows: in a merged cell, or typed once above empty cells.
+
+A merged label, date or rate applies to each of its rows, and a merged reference stays with its
+first. A merged amount is refused, since it could be that of each row or of all together. Only
+estimates and curves may have a label typed once: each row of cash stands alone.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Which cells hold only a mark for no value."""
+"""Which cells hold only a mark for no value.
+
+`-`, `n/a`, `NULL`, `(blank)` and `.` are empty in a name, a date, a rate, a share or a factor. So
+are `NA` and `none`, except where they may be a name. In an amount a dash is nil, unless the column
+does not apply to its row.
+"""
 
 import pyarrow as pa
 import pyarrow.compute as pc

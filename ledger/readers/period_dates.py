@@ -1,4 +1,9 @@
-"""A column `Date` beside a projection's periods may date each period, and not the estimate."""
+"""A column `Date` beside a projection's periods may date each period, and not the estimate.
+
+It is read as the period's first day if another column or `--date` dates the estimate, and each is a
+month's first. Otherwise it is refused, unless `--start` shows that each row is an estimate of its
+own.
+"""
 
 import re
 from contextlib import suppress

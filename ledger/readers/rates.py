@@ -1,4 +1,9 @@
-"""Rates in a column: decimals unless something says percent."""
+"""Rates in a column: decimals unless something says percent.
+
+A share under `Ceded (%)` is in percent if any such number in the table is above 1, and otherwise
+needs `--rate-unit`. `Non performance (%)` is often below 1, so it is read in percent, with a
+warning. A cell that Excel shows as 30% is 0.3 under any label and flag.
+"""
 
 from typing import NamedTuple
 

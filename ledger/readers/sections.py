@@ -1,4 +1,8 @@
-"""A text file of several tables, each under a line such as `@@Actual`. They are read as sheets."""
+"""A text file of several tables, each under a line such as `@@Actual`. They are read as sheets.
+
+A first section of one row with `Year` and `Month` dates any cash that has no date. The file is held
+in memory, within the limit of cells for one sheet.
+"""
 
 import datetime as dt
 import re

@@ -1,4 +1,10 @@
-"""Finds the columns that put cash on the debit or the credit side."""
+"""Finds the columns that put cash on the debit or the credit side.
+
+A marker is known by its values, such as `CR` and `DR`. With one value throughout, it needs a name
+such as `Dr/Cr`. Single letters and `DB` may as well be plans or ratings, so they count only under
+such a name, with `--credits`, or where two thirds of the receipts are on one side and two thirds of
+the payments on the other, in too many rows for chance.
+"""
 
 import re
 from collections import Counter

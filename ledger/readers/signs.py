@@ -1,4 +1,9 @@
-"""Whether a file writes money going out, or coming in, with a minus sign."""
+"""Whether a file writes money going out, or coming in, with a minus sign.
+
+An estimate looks negative when one of its flows adds up to less than zero. Cash does when the file
+has several rows, and more of its outflows, or of its inflows, are negative than positive. Either is
+refused until a flag says which is meant.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,13 @@
-"""Gathers what a table says of its units, wherever it says it, and which columns it speaks for."""
+"""Gathers what a table says of its units, wherever it says it, and which columns it speaks for.
+
+A cell's symbol or number format speaks for that cell, a label or a row of units for its column, and
+a row's type or its cell under `Unit` or `Currency` for that row. A note that names columns or types
+speaks for those. A title, a footnote or the sheet's name speaks for the rest. Another sheet and the
+file's name are not searched.
+
+Under `Unit`, a `000` beside a `100`, or a `EUR` beside a `USA`, is taken for a business unit, with
+a warning.
+"""
 
 import re
 from collections.abc import Iterator

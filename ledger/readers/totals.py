@@ -1,6 +1,19 @@
 """Tells totals rows from rows of data, by their labels and by adding up the rows above them.
 
 A label alone settles it only for a row that could not be data. A payee may be called Total.
+
+A row may be a total if any of its cells says so, in a column that is read or not, or if it holds
+nothing but amounts. It is compared with all the rows above it, with those since an earlier total,
+and with those of its type, cohort, currency or date.
+
+- One that is called a total and agrees, or has no label and is the sum of several, is left out.
+- One that is called a total and lacks its date, period or type is left out. If it does not agree,
+  the warning gives both figures.
+- One that is called just `Total`, could be data and does not agree is refused. Among dated rows,
+  and filled like them, it is data, with a warning, unless it is the last.
+- A name such as `Total Life` is data. It is refused if its amount is also the sum of several rows
+  above, unless the name is its cohort.
+- A company such as `Summe AG`, or a type that the user has renamed, is data.
 """
 
 import re

@@ -1,4 +1,13 @@
-"""A triangle of paid claims, as one payment for each accident period and development period."""
+"""A triangle of paid claims, as one payment for each accident period and development period.
+
+Each payment falls on the last day of its development period. It is incurred on the last day of its
+accident period, or on the day of payment if that is earlier. Zeros after the last diagonal are not
+payments.
+
+Its reference is made of its cohort and its two periods, so next year's triangle adds only its new
+diagonal, and a changed payment is refused. A second triangle of one cohort needs `--value
+reference=NAME`.
+"""
 
 import datetime as dt
 from collections import defaultdict

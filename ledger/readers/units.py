@@ -1,6 +1,14 @@
 """The scale and the currency in which each of a table's numbers is read.
 
 A column's or a row's own statement comes first, then one about the whole table, then `--unit`.
+
+A scale for the whole table leaves out coverage units, counts of policies, the user's own vectors
+and exchange rates. A format such as `#,##0,` shows a full amount in thousands, so a title does not
+multiply it again.
+
+`--unit` is asked for where a scale may belong to something else or be either of two (`$M`), where
+some amounts state a scale and others state neither a scale nor a currency, and where it is in the
+footnote of a large file whose rows have already been read.
 """
 
 import re

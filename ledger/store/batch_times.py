@@ -2,6 +2,12 @@
 
 A batch's `recorded` is hashed before its first event, so it says when the writing began. The time
 at which it ended is the last row of the same transaction, and so cannot be in the chain.
+
+A read that begins after a batch's time must see the batch. On PostgreSQL, reads wait from the
+moment the time is taken until the commit, though a standby server and a user's own SQL do not. On
+SQLite the gap is the insertion of that one row and the call of COMMIT, and a commit that must wait
+for a reader takes its time again. The first batch of a new file is unseen until the file gets its
+name. A batch of format 0001 recorded only its beginning.
 """
 
 import datetime as dt

@@ -1,4 +1,12 @@
-"""The book's clock, and what is believed of batches whose clocks contradict each other."""
+"""The book's clock, and what is believed of batches whose clocks contradict each other.
+
+On PostgreSQL every time is the server's. On SQLite it is each writer's own, stored as it was read.
+Where times contradict the order of the batches, the most batches that agree with each other and are
+not in the future are believed, and of two that contradict only each other, the later.
+
+A batch from a fast clock is then shown a microsecond before the next believed one, and one from a
+slow clock a microsecond after the last. So the time shown can change as later batches arrive.
+"""
 
 import datetime as dt
 from bisect import bisect_left

@@ -1,4 +1,10 @@
-"""Events to their stored form, and the one way back."""
+"""Events to their stored form, and the one way back.
+
+Stored events are never rewritten. An optional field needs only its default, and an older version
+refuses a book in which it finds the field. Any other change to an event raises its `version` and
+adds a function to `UPCASTERS`. Actuals are read as columns, not decoded, so a change to them needs
+a new format: see `schema`.
+"""
 
 import datetime as dt
 import json

@@ -1,4 +1,8 @@
-"""When two events speak of the same thing, and whether they then agree. Actuals: see `repeats`."""
+"""When two events speak of the same thing, and whether they then agree. Actuals: see `repeats`.
+
+Rates and vectors agree if they do to a relative 2e-14, since a spreadsheet keeps 15 digits. A
+reversed event's identity is free again.
+"""
 
 from collections.abc import Hashable
 

@@ -1,4 +1,8 @@
-"""Checking the tables and indexes that are derived from the events."""
+"""Checking the tables and indexes that are derived from the events.
+
+`runs` and `fingerprints` are recomputed from the actuals. SQLite's B-trees are compared with their
+tables, and PostgreSQL's are left to its own `amcheck`.
+"""
 
 import threading
 from collections.abc import Callable, Iterator

@@ -1,4 +1,11 @@
-"""A batch from its checks to its commit. Every append is one, and a preview holds one open."""
+"""A batch from its checks to its commit. Every append is one, and a preview holds one open.
+
+While a batch is pending, other readers see the book without it and do not wait, which is why SQLite
+holds it in memory. Other writers wait. Replays of it run in one process, and their snapshots carry
+its hash. Its time is taken when it is kept, but its numbers and hashes do not change, so a close
+that was prepared on it can be sealed. One that is dropped leaves nothing: no event, no upgrade, and
+no book if there was none.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress

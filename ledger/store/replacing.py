@@ -1,4 +1,12 @@
-"""Which events of some stored sources a batch offers again, and which it must reverse."""
+"""Which events of some stored sources a batch offers again, and which it must reverse.
+
+What is offered again unchanged stays, and identical actuals are paired one for one. What differs,
+or is no longer offered, is undone by one reversal, first in the same batch. So is an actual whose
+policy or claim number is now another, and a change that would apply out of turn, with the later
+ones of its cohort and date.
+
+To reverse such a batch undoes what it added, and does not bring back what it replaced.
+"""
 
 import datetime as dt
 from collections import defaultdict

@@ -1,4 +1,10 @@
-"""The tables of the current format. Alembic creates them; a test holds the two together."""
+"""The tables of the current format. Alembic creates them; a test holds the two together.
+
+A change to a table needs a revision in `migrations/`, which is applied under the writer lock in the
+transaction of the next batch. It only adds tables, since to alter one would keep PostgreSQL's
+readers waiting while a batch is pending. Each format keeps a small book in `tests/ledger/store/` or
+`tests/released/`, which every later version must read with the same hashes and figures.
+"""
 
 import threading
 from pathlib import Path
