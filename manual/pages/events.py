@@ -1,12 +1,14 @@
 """Every event, under the columns that a file gives it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ledger import events, vocabulary
+from ledger import events
 from ledger.events import EVENT_TYPES, Event, JournalLine
-from manual.declared import REQUIRED, Field, docstrings, fields_of, table_of
-from manual.markdown import codes, said, table
+from ledger.meanings import ACTUAL_MEANINGS, VECTOR_MEANINGS
+from ledger.vocabulary import ACTUAL_TYPES, VECTORS
+from manual.declared import REQUIRED, Field, fields_of, table_of
+from manual.markdown import code, codes, said, table
 
 _BY_COMMAND = (events.Reversal, events.PeriodClosed)
 _COLUMNS: dict[str, dict[str, str]] = {
@@ -18,8 +20,6 @@ _COLUMNS: dict[str, dict[str, str]] = {
     "end": {"takes": "a date"},
 }
 """The fields that a file gives otherwise than they are stored."""
-_VECTORS = ("FLOW_VECTORS", "ACCRUING_VECTORS", "BALANCE_VECTORS", "LEVEL_VECTORS")
-_TYPES = ("COHORT_CASH", "COMPANY_CASH", "NON_CASH", "PARTS_OF_DEPOSITS", "PARTS_OF_RELEASES")
 
 
 class Described(NamedTuple):
@@ -41,8 +41,8 @@ def values() -> dict[str, Any]:
         "from_commands": [each for each in every if EVENT_TYPES[each.kind] in _BY_COMMAND],
         "of_estimates": said(events.Estimate.__doc__, "Estimate"),
         "of_vectors": next(k.says for k in fields_of(events.Estimate) if k.name == "vectors"),
-        "vectors": _groups("Vectors", _VECTORS),
-        "types": _groups("Types", _TYPES),
+        "vectors": _named("Vector", VECTORS, VECTOR_MEANINGS),
+        "types": _named("Type", ACTUAL_TYPES, ACTUAL_MEANINGS),
     }
 
 
@@ -80,7 +80,6 @@ def _of_lines(model: type[Event]) -> Iterator[Field]:
             yield field
 
 
-def _groups(heading: str, names: tuple[str, ...]) -> str:
-    texts = docstrings(vocabulary)
-    rows = [(codes(getattr(vocabulary, name)), said(texts.get(name), name)) for name in names]
+def _named(heading: str, names: Iterable[str], meanings: Mapping[str, str]) -> str:
+    rows = [(code(name), said(meanings.get(name), f"{heading.lower()} {name}")) for name in names]
     return table((heading, "Meaning"), rows)
