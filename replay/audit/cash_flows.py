@@ -1,4 +1,19 @@
-"""The cash flows behind the present values in an amount, row by row."""
+"""The cash flows behind the present values in an amount, row by row.
+
+The list has the closing balance if that is a present value, each input of the period's steps
+that is one, and any other present value of the period that those rest on. A guarantee's value
+has no rows. The columns are:
+
+- `of`: the present value. Its rows add up to the unrounded value that the ledger used.
+- `cohort`, `currency` and `layer`: whose flow it is. Amounts are in the cohort's own currency.
+- `event`: the estimate that last set the layer's amounts. The effect of a change lists the new
+  rows, and the old ones with their sign turned.
+- `flow` and `amount`: the expected amount, with the sign that it enters with. A row with even
+  timing is split into months, each dated at its middle and given the month's mean factor.
+- `valued_at`, `date` and `years`: the day at whose end it is valued, the day on which it falls,
+  and the time between.
+- `discount_factor`, `curve` and `present_value`: the factor, where it is from, and the result.
+"""
 
 import datetime as dt
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""Which figures moved between two states of knowledge, and which batch moved each."""
+"""Which figures moved between two states of knowledge, and which batch moved each.
+
+Batches apply in the order of the log. So where two interact the later takes the joint effect,
+and the changes add up exactly. A batch that cannot be replayed alone is counted with the next.
+A revised dimension shows as a batch that moves figures between groups.
+"""
 
 import datetime as dt
 from collections.abc import Mapping

@@ -1,4 +1,15 @@
-"""Follows a figure, or any traced amount, to its steps and the events behind them."""
+"""Follows a figure, or any traced amount, to its steps and the events behind them.
+
+A step's formula, worked on its inputs and rounded to a minor unit, gives its amount. Inputs are
+unrounded and in the cohort's own currency. Under year-to-date reporting they are those of the
+year so far, and a last part takes off `earlier_in_the_year`. A correction is `restated -
+before_correction`, each being that step's total over the closed periods.
+
+The net premium ratio is walked through each remeasurement, and changes that moved no balance
+are one step, `recalculation`. A basis that measures `pv_cash_flows` without posting it shows
+the steps of the bare cash flows, or else the one step `measured`. As reported, a step that this
+version measures otherwise keeps its sealed amount, and shows the new one beside it.
+"""
 
 import datetime as dt
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Exports a book as an audit pack, with bases and statements beside its events, and imports one."""
+"""Exports a book as an audit pack, with bases and statements beside its events, and imports one.
+
+Each sealed basis has `bases/NAME.toml`, which `--basis` takes as it is, and `statements/NAME/`,
+with its main reports as reported through its last close. The pack's manifest has the SHA-256 of
+each file.
+"""
 
 import json
 import re

@@ -2,6 +2,10 @@
 
 The arithmetic is followed through the other steps of its own period, and stops at the balances and
 steps of earlier ones. Those have sources of their own, at the date before.
+
+So a step lists what it read, even where a cap or a floor left it without effect. Tax, exchange
+differences and rounding are worked on other steps, and list only their own rates. Settings are
+not followed, nor is a date that only decides which period something falls in.
 """
 
 import datetime as dt

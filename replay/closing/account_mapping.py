@@ -28,8 +28,11 @@ class AccountMapping:
     """`codes` are by account and portfolio. The empty portfolio stands for any other."""
 
     source: str
+    """The name of the file that it was read from."""
     codes: dict[tuple[str, str], str]
+    """The general ledger's code, as text, for each account and portfolio."""
     warnings: tuple[str, ...] = ()
+    """What was doubtful in the file, such as a column that was left out."""
 
     def code(self, account: str, portfolio: str) -> str | None:
         """The general ledger's account, if there is one."""

@@ -1,4 +1,10 @@
-"""Closes a period: stores what each basis reports, and seals it with the events behind it."""
+"""Closes a period: stores what each basis reports, and seals it with the events behind it.
+
+A close verifies the chain, replays each basis without snapshots, and stores one event that
+covers every period since the basis was last closed. It stores the expected run-offs, the claims
+development and the findings for its own date only. At its earlier reporting dates they are
+replayed from its events and settings.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence

@@ -1,4 +1,14 @@
-"""The feed to a general ledger: a period's journal, through the user's account mapping."""
+"""The feed to a general ledger: a period's journal, through the user's account mapping.
+
+Once the book has a close the feed is as reported, so the feeds add up to the trial balance as
+reported. A restated feed carries no correction. The feed of an open period can still change,
+and a stub period's lines include those of any earlier stub.
+
+A closed period is fed by the dimensions that its close knew, so a feed that was sent never
+changes. A cohort that changes group or portfolio, or enters or leaves a filter, takes its
+balances with it in the first open period. Accounts are mapped by portfolio, whatever the feed
+is by.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence

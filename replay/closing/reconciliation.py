@@ -1,4 +1,13 @@
-"""Reconciles a general ledger's own trial balance to the book, through the account mapping."""
+"""Reconciles a general ledger's own trial balance to the book, through the account mapping.
+
+Debits are positive, and a difference is the general ledger less the book. An account `differs`,
+is `within tolerance` or `agrees`. A mapped code that the file lacks counts as nil. A code that
+the mapping lacks is `not mapped`, which is no difference. Closed years for which no account was
+named are `not compared`.
+
+A note says when a difference is exactly what a feed would leave if it were not posted, posted
+twice or posted the wrong way round. That is a lead to follow, and no proof.
+"""
 
 import datetime as dt
 from collections import Counter

@@ -47,17 +47,35 @@ class Layout(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     sheet: str | None = None
+    """The sheet to read, if several hold a trial balance."""
     encoding: str | None = None
+    """A text file's encoding, such as `cp1250`."""
     decimal: DecimalMark | None = None
+    """The decimal mark in the amounts."""
     unit: int | None = Field(default=None, ge=1)
+    """What an amount of 1 stands for, such as 1000. If amounts were rounded, give a tolerance
+    too.
+    """
     currency: str | None = None
+    """Confirms that the balances are in the book's currency, although the file names another.
+    Nothing is translated.
+    """
     credits: Literal["positive", "negative"] | None = None
+    """The sign of a credit balance. By default it is negative in a signed column, and positive
+    in a Credit column.
+    """
     code_column: str | None = None
+    """The column of account codes, by its label or letter."""
     balance_column: str | None = None
+    """The column of closing balances, if debits and credits share one."""
     side_column: str | None = None
+    """The column that marks each balance as Dr or Cr."""
     debit_column: str | None = None
+    """The column of closing debit balances."""
     credit_column: str | None = None
+    """The column of closing credit balances."""
     only: tuple[str, ...] = ()
+    """Reads only the rows with `COLUMN=VALUE`, such as those of one period, ledger or entity."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,9 @@
-"""Reads the trial balance that a general ledger exports, as CSV or as a workbook."""
+"""Reads the trial balance that a general ledger exports, as CSV or as a workbook.
+
+The header may stand under a title, and may have two tiers. Only the closing balance is read.
+Rows with one code are added, and totals, headings and repeated headers are left out. Balances
+that do not add up to nil, another date in the title, or several entities get a warning.
+"""
 
 import datetime as dt
 import re

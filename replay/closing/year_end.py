@@ -3,6 +3,10 @@
 The book's trial balance holds income since the book began. A general ledger closes each year's
 profit and dividends to retained earnings, and its other comprehensive income (OCI) to accumulated
 OCI (AOCI), so the same feeds leave it with different balances.
+
+Its income accounts hold this year (`year-to-date`), or nothing once the closing entries are
+made (`closed`), or everything (`cumulative`). A code that the mapping also gives to a balance
+sheet account is never closed.
 """
 
 import datetime as dt

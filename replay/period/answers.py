@@ -1,4 +1,9 @@
-"""Findings, each under a code of its own, and the reasons with which they are answered."""
+"""Findings, each under a code of its own, and the reasons with which they are answered.
+
+A code changes with its finding's words and amounts, so an answer does not outlive the file that
+it was given for. Answers to codes are kept with a recorded batch, so its close need not repeat
+them.
+"""
 
 import datetime as dt
 import hashlib

@@ -37,7 +37,9 @@ class _Table(BaseModel):
 
 class _Dated(_Table):
     since: dt.date = dt.date.min
+    """It applies only to periods that end on or after this date."""
     until: dt.date = dt.date.max
+    """It applies only to periods that end on or before this date."""
 
     def applies(self, period: Period) -> bool:
         """Whether the period ends within its dates."""
@@ -50,8 +52,13 @@ class Input(_Dated):
     model_config = ConfigDict(extra="allow")
 
     file: str
+    """A file, a folder, or a pattern with `*`. It may hold placeholders such as `{period}`."""
     name: str = ""
+    """What the input is known by from one run to the next. The default is `file`, so two inputs
+    that read one file each need a name.
+    """
     optional: bool = False
+    """Whether a period may lack the file. Otherwise a missing file is refused."""
 
     @property
     def label(self) -> str:
@@ -63,25 +70,59 @@ class Deliverable(_Dated):
     """One `[[deliverable]]`. `write` is `pack`, `statements`, `feed` or a report's name."""
 
     write: str
+    """`pack` for the close workbook, `statements`, `feed`, or the name of a report. All are as
+    reported. A feed or a statement's report covers every period since the close before, and a
+    note covers the year to date.
+    """
     file: str
+    """The `.xlsx`, `.csv` or `.parquet` file to write, or `.xlsx` or `.html` for `statements`.
+    Its path must differ by period, and its folder is made if need be.
+    """
     basis: Texts = ()
+    """One or several of the manifest's `bases`. The default is each to which it applies, and
+    `file` then needs `{basis}`.
+    """
     mapping: str = ""
+    """For a feed, the file that maps the ledger's accounts to your general ledger's."""
     presentation: str = ""
+    """For `statements`, the file that gives the entity's name, the units and your captions."""
     by: str | None = None
+    """Shows a report or a feed apart by this, such as `portfolio` or a dimension of yours."""
     where: dict[str, Texts] = {}
+    """Keeps only the cohorts with these values of a dimension, as in `{ segment = "Retail" }`."""
     span: Literal["quarter", "half-year", "year-to-date", "year"] | None = None
+    """Adds a report's periods up over this span, beside its comparatives."""
 
 
 class _Contents(_Table):
     name: str = ""
+    """Tells this manifest's inputs from those of another manifest for the same book. The
+    default is the file's name.
+    """
     bases: Annotated[Texts, Field(min_length=1)] = ("ifrs17",)
+    """The presets or basis files to close under. The period is on the longest of their
+    calendars.
+    """
     answers: str = ""
+    """The path of each period's answers to findings, which has lines of `CODE = "reason"`. A
+    period need not have the file.
+    """
     overlap: Literal["refuse", "skip", "keep"] = "refuse"
+    """What to do with cash that has no reference, where the book already has part of it: `refuse`
+    the files, `skip` those rows, or `keep` them as further payments.
+    """
     round_cash: bool = False
+    """Whether to round cash to the currency's minor unit. Otherwise finer amounts are refused."""
     limits: dict[str, Any] = {}
+    """The limits beyond which a control raises a finding, such as `materiality`."""
     ignore: Texts = ()
+    """The controls that never raise a finding."""
     input: tuple[Input, ...] = ()
+    """One `[[input]]` for each file or run. They apply in the order written, which is the order
+    of the analysis of change.
+    """
     deliverable: tuple[Deliverable, ...] = ()
+    """One `[[deliverable]]` for each file to write once the period is closed."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,14 @@
-"""What the book already holds of a manifest's files, for this period and for those before it."""
+"""What the book already holds of a manifest's files, for this period and for those before it.
+
+The book holds of each input what its files now say. What differs in a corrected file is
+reversed and recorded anew in one batch, and a corrected or forgotten run takes its own place in
+the analysis of change. An input whose file has gone stays, as do rates that roll off a
+download.
+
+A renamed input is known by its file. A file that was appended by hand, or by a manifest of
+another name, is never replaced: what it repeats is skipped. To correct a row of a year-to-date
+extract, the file of the row's own period is mended too, and that period is run first.
+"""
 
 import datetime as dt
 import hashlib

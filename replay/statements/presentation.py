@@ -20,9 +20,15 @@ class Presentation(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
     entity: Annotated[str, Field(max_length=100)] = ""
+    """The name that is printed on every page."""
     units: Units = "ones"
+    """The units that amounts are rounded to and printed in."""
     decimals: Annotated[int, Field(ge=0, le=3)] = 0
+    """How many decimal places of those units are printed."""
     captions: dict[str, Annotated[str, Field(min_length=1, max_length=200)]] = {}
+    """Your own words for a row or a title, by its key. A row's key alone, such as `net_income`,
+    rewords that row in all the statements. A key that the set does not have gets a warning.
+    """
 
     @classmethod
     def of(cls, file: str | Path | None = None, **given: Any) -> "Presentation":

@@ -1,4 +1,54 @@
-"""The report `earnings`: net income by driver, against earlier periods and a plan."""
+"""Net income by driver (a source of earnings analysis), against earlier periods and a plan.
+
+A gain is positive. Every posting to profit goes to one driver, so the drivers add up to net
+income with no balancing figure. They are in these sections:
+
+- `expected`: the release of the contractual service margin (CSM), which includes the period's
+  share of its changes, and of the risk adjustment, less that set up for claims incurred. Under
+  US GAAP it has gross less net premiums, the release of deferred profit, the expenses that were
+  expected, and the amortisation of DAC and VOBA.
+- `short_duration`: contracts that are measured by unearned premium. That model has no expected
+  claims, so its claims are shown whole.
+- `other_contracts`: likewise, account-value and participating contracts under US GAAP, and the
+  older US bases.
+- `new_business`: losses or gains at recognition, the remeasurement when new layers move a
+  ratio, and acquisition costs that are not deferred.
+- `experience`: actual less expected amounts as far as they reach profit, the development of
+  past claims, changes marked `experience`, and DAC written down for excess terminations. It
+  also has variances for future service that no CSM absorbs, and unlocking for actual gross
+  profits.
+- `assumptions`: a line for each cause. What a CSM absorbs is not profit, and is in
+  `key-measures`.
+- `reinsurance`: the result of reinsurance held.
+- `investment`: all finance income and expense, interest credited, and features at fair value.
+- `other`: loss tests and floors, derecognition, overhead, exchange differences and rounding.
+- `adjustments`: corrections of closed periods, even in restated comparatives, and manual
+  journals.
+- `income_tax`: all tax, including that on corrections and journals.
+
+If all goes as expected, every experience line is nil. Under IFRS 17, claims that are paid later
+are expected on the opening curve and incurred on a later one, so a change of rates within the
+period shows in their experience.
+
+Under LDTI a variance moves the net premium ratio. Suppose that premiums are 500 a year for two
+years, and that claims of 200 and 600 are expected. If the second year's are 650, the ratio goes
+from 80% to 85%. The remeasurement is a loss of 25, and the year's margin falls from 100 to 75.
+The report shows an expected margin of 100 and a claims experience loss of 50.
+
+To do that, it recalculates the ratio for one cause at a time: actual premiums, past claims, the
+period's claims, and then each change. So its assumption changes differ from the income
+statement's remeasurement. Their effect on interest stays in the investment result, and their
+effect on DAC stays in amortisation.
+
+The report covers the last period, or the periods that `--from` or `--span` gives. Beside
+`amount` are `prior_period` (as many months just before), `prior_year` and `plan`. Each has a
+column such as `against_plan`, which is `amount` less it. A comparative that does not exist is
+empty.
+
+`--plan` takes `close:DATE`, an event's number or a time, and projects the book as it was known
+then. A budget takes assumption changes as `assumptions`, and a driver that it leaves out is
+nil.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,6 +1,25 @@
-"""The report `key-measures`: the few ratios and balances that results are judged by.
+"""The few ratios and balances that results are judged by, with their comparatives.
 
-No standard defines them, so each ratio stands under the amounts that it is made of.
+No standard defines them, so each ratio stands under the amounts that it is made of. Ratios are
+fractions and are not annualised. One whose denominator is not positive is empty.
+
+- `new_business_csm` is the contractual service margin (CSM) of contracts issued and recognised
+  in the period, without those acquired or carried in.
+- `new_business_margin` is that CSM, less losses on new business, over the present value of
+  those contracts' premiums. The premium allocation approach is left out.
+- `csm_changes` is the changes in estimates, variances and variable fee that the CSM took up.
+- `csm_growth` is the change in the CSM of contracts issued, over its opening balance. That
+  balance includes what is carried in at transition or restated for earlier years.
+- `csm_release_rate` is the CSM released, over the CSM before its release.
+- `equity_plus_csm` is equity plus the CSM, net of reinsurance held and of tax at the closing
+  rate for deferred tax.
+- `loss_ratio` is the claims of short-duration contracts issued, over their revenue. Claims
+  include past development and any risk adjustment, and are discounted as the basis has them.
+- `combined_ratio` is all the service expenses of those contracts, over their revenue. It is
+  before reinsurance and overhead.
+
+US GAAP has no CSM, so it has only equity and the last two. As reported, the amounts include the
+corrections that the period takes up. A budget gives no plan for this report.
 """
 
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,7 @@
-"""The balance sheet. Lines come from the kinds of account, so that none can be left out."""
+"""The balance sheet (statement of financial position) at each reporting date.
+
+Every asset, liability and equity account is on one of its lines.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

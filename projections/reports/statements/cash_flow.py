@@ -1,6 +1,20 @@
 """The statement of cash flows, by the direct method. A receipt is positive.
 
-The reconciliation from profit follows it, in a section of its own.
+- Operating activities are premiums, claims, expenses, acquisition costs, reinsurance,
+  investment income, overhead and tax.
+- Investing activities are bonds bought, sold and redeemed, with any accrued interest in their
+  price, underlying items, and business acquired or transferred.
+- Financing activities are capital and dividends. Under US GAAP they include deposits to and
+  withdrawals from account-value contracts issued. A withdrawal is the `account_released`, and
+  the rest of the claim is operating.
+
+A separate account's deposits and withdrawals pass through its assets, so only its charges show.
+A manual journal that moves cash has its own line, in the activity of the line on its other side
+that is nearest in amount. The effect of exchange rates follows the activities. Cash that is
+loaded, or restated for an earlier year, stands beside opening cash.
+
+The last section reconciles profit to operating cash, with no balancing item. It starts from net
+income under US GAAP, and otherwise from operating profit, which here is profit before tax.
 """
 
 from collections.abc import Iterable, Iterator

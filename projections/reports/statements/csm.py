@@ -1,4 +1,7 @@
-"""The movement analysis of the contractual service margin (CSM) and its opposites."""
+"""The roll-forward of the contractual service margin (CSM) and of losses.
+
+It is the part of the report `movement` that concerns them.
+"""
 
 from projections.accounting.accounts import REINSURANCE
 from projections.measurement.components import CSM, LOSS_COMPONENT, LOSS_RECOVERY, ONEROUS_LIABILITY

@@ -1,7 +1,17 @@
-"""The statement of changes in equity: a table for each period, with the reserves across.
+"""The statement of changes in equity, with a table for each period. An increase is positive.
 
-Profit and OCI are the accounts of the income statement, and the balances those of the balance
-sheet. What a transition or a restatement puts straight into equity adjusts the opening balance.
+Its columns are `capital`, `retained_earnings`, `insurance_aoci`, `bond_aoci`, `other_reserves`
+and `total`. Accumulated other comprehensive income (AOCI) is after tax, and that on insurance
+includes reinsurance held and own credit risk. Its lines run from `opening` to `closing`:
+
+- `loaded` is the capital and reserves of an opening balance sheet.
+- `transition` is what contracts and bonds that are carried in put straight into equity.
+- `policy_changes` and `errors` are what a close restates of earlier years. `policy_journals`
+  and `error_journals` are the same for manual journals.
+- `restated_opening` is the opening balance after those, where there are any.
+- `net_income`, `oci` and `comprehensive_income` are as in the income statement.
+- `capital` and `dividends` are cash of those types, and journals to those accounts.
+- `other` is journals to `retained_earnings` and `other_reserves`.
 """
 
 from collections.abc import Collection, Iterator

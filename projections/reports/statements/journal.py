@@ -1,4 +1,7 @@
-"""The journal, with a heading for each entry. The close workbook writes its lines for itself."""
+"""The journal: the debits and credits of every step, by date and cohort.
+
+A correction of a closed period and a manual journal each show under their own name.
+"""
 
 from projections.accounting.journal import journal
 from projections.accounting.results import By, Results

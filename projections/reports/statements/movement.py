@@ -1,4 +1,7 @@
-"""The movement analysis: every component from its opening to its closing balance."""
+"""The analysis of change: every balance rolled forward from opening to closing, step by step.
+
+Each cause of an assumption change has a line of its own.
+"""
 
 from projections.accounting.journal import movement_analysis
 from projections.accounting.results import By, Results
