@@ -84,25 +84,16 @@ class Thresholds:
     """A finding needs more than these."""
 
     curve_days: int = 7
-    """How many days old the latest curve, spread or exchange rate may be."""
+    """The age of the latest curve, spread or exchange rate."""
     estimate_days: int = 366
-    """How many days old a cohort's latest estimate may be."""
     gap: float = 0.25
-    """How far actual amounts may differ from expected, as a share of expected. Write it as 0.25
-    or 25%.
-    """
+    """Actual less expected, as a share of expected."""
     gap_amount: float = 0.0
-    """A difference between actual and expected of up to this amount is passed over."""
     layer_months: int = 12
-    """How many months apart the layers of one cohort may be issued."""
     materiality: float | None = None
-    """A finding with less at stake than this, in the book's currency, is not raised. The
-    default is 0.1% of the premiums, claims and costs expected in the period.
-    """
+    """In the book's currency. None stands for `USUAL_MATERIALITY` of the period's flows."""
     allow_for_chance: bool = True
-    """Whether a gap in claims must also be wider than their number and sizes would explain. If
-    you give `gap`, this is off unless you give it too.
-    """
+    """A gap in claims must also be wider than their number and sizes would explain."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.allow_for_chance, bool):
