@@ -1,4 +1,11 @@
-"""Shocks: a few words that stand for changed events, or for cash that differs from its estimate."""
+"""Shocks: a few words that stand for changed events, or for cash that differs from its estimate.
+
+A shock reaches every cohort, and the later layers, changes and curves too, so that they do not
+undo it. A change is measured at its period's end; until then the extra cash is experience, so
+each flow is shocked once. A shock of claims scales their investment component, but not claims
+already incurred. A curve shock starts from the curve in force, aged to its date. A shock `at` a
+date changes no cash, and a later estimate in the book replaces it.
+"""
 
 import datetime as dt
 import re
