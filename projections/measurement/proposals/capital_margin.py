@@ -2,6 +2,11 @@
 
 Both are the present value of the latest estimate, plus a margin that is a yearly rate on risk
 capital, set so that there is no gain at issue. They differ in the discount rate.
+
+The margin is never negative, and absorbs no change in estimates. A cohort has one rate, which a
+later layer resets without moving the earlier layers' margin. Where the paper resets the spread on
+recognising a loss, the loss is here a balance of its own, which runs off as claims and expenses
+fall due. The paper does not print its cash flows, so its liabilities are not reproduced.
 """
 
 import datetime as dt
@@ -108,16 +113,28 @@ class CapitalMarginSettings(FulfilmentSettings):
     """For a margin on risk capital. Every change goes to profit."""
 
     rate_changes: Literal["profit"] = Field("profit", description="This basis has no OCI")
+    """The effect of a change in discount rates always goes to profit."""
     oci_presentation: Literal["net"] = Field("net", description="This basis has no OCI")
+    """The setting has no effect, since nothing goes to other comprehensive income."""
     estimate_changes: Literal["original-rate"] = Field(
         "original-rate", description="A change in estimates makes no new layer"
     )
+    """A change in estimates is always valued with the layers that it changes, and makes no new one.
+    """
     margin_driver: str = Field(
         "capital", min_length=1, description="The vector on which the margin is charged"
     )
+    """The vector on which the margin is charged, such as `capital` or `in_force`. A level counts
+    for the time that it is held, and a flow counts by its present value.
+    """
     margin_rate: Annotated[Literal["solved"] | NonNegativeFloat, LOCKED_IN] = Field(
         "solved", description="The rate on that vector: solved for no gain at issue, or a number"
     )
+    """The yearly rate of the margin on `margin_driver`. `solved` sets it so that a layer has no
+    gain at issue, and then keeps it. A number fixes it, and any gain or loss that it leaves at
+    issue goes to profit. Fix the rate to compare views on one margin, as the ACLI and IAA's paper
+    of 2004 does.
+    """
 
 
 class HeldToMaturitySettings(CapitalMarginSettings):
@@ -126,9 +143,19 @@ class HeldToMaturitySettings(CapitalMarginSettings):
     credited_curve: StoredRates = Field(
         "", description="A stored curve that gives the rate credited"
     )
+    """The name of a stored flat curve that gives the rate credited to policyholders. Each change in
+    it moves the discount rate by as much, so append the estimate that goes with the new rate on the
+    same date. If it is empty, each layer keeps its curve of issue. Claims already incurred stay on
+    the current curve.
+    """
     earned_curve: StoredRates = Field(
         "", description="A stored curve for the loss recognition test, if not the current one"
     )
+    """The name of a stored curve of the yield on the assets, for loss recognition. Each period the
+    cash flows are valued on it with no margin, and any excess over the liability is a loss that is
+    never reversed. If it is empty, the test uses the cohort's current curve, which is cautious
+    while older bonds still yield more.
+    """
 
 
 def _needs(settings: CapitalMarginSettings) -> Needs:

@@ -1,4 +1,8 @@
-"""The present value of outflows less premiums, with no margin: every gain is taken at once."""
+"""The present value of outflows less premiums, with no margin: every gain is taken at once.
+
+It is no standard. It shows the mechanics of OCI by themselves, as IASB/FASB staff paper 2C/82C
+(April 2012) works them. A risk adjustment that is supplied is ignored.
+"""
 
 from projections.measurement.components import PROFIT
 from projections.measurement.ifrs17 import adjustments, fulfilment

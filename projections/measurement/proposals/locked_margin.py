@@ -1,6 +1,13 @@
 """The 2010 proposals, whose margins are never unlocked: FASB's composite and IASB's residual.
 
 A layer's gain at recognition becomes margin, and its loss goes straight to profit.
+
+Layers share one margin. A new one adds to the initial margin, or resets the multiple so that the
+margin carried is kept. The residual margin is a multiple of the claims that were expected at issue,
+valued at locked-in rates and scaled by in force. With no claims to come it is released at once.
+
+The rules are those worked in the American Council of Life Insurers' letter to the IASB and FASB of
+26 October 2010. Its Example 1C is the FASB's run-off, and 1B the one on outflows.
 """
 
 from typing import Literal, NamedTuple
@@ -79,6 +86,10 @@ class _ProposalSettings(FulfilmentSettings):
     rate_changes: RateChanges = Field(
         "profit", description=RateSettings.model_fields["rate_changes"].description
     )
+    """Where the effect of a change in discount rates goes. `profit` takes it to profit at once, as
+    the proposals of 2010 did. `oci` keeps profit at locked-in rates, and takes the difference to
+    other comprehensive income.
+    """
 
 
 class CompositeSettings(_ProposalSettings):
@@ -87,6 +98,14 @@ class CompositeSettings(_ProposalSettings):
     margin_release: Literal["premiums-and-claims", "outflows"] = Field(
         "premiums-and-claims", description="How the composite margin runs off"
     )
+    """How the composite margin runs off. `premiums-and-claims` releases it by the actual premiums
+    and claims to date, as a share of those and the ones still expected, with no discounting or
+    interest. That is the FASB's proposal of 2010.
+
+    `outflows` holds it at a multiple, fixed at issue, of the present value of claims and expenses
+    on the latest estimate at locked-in rates. It then earns interest, and rises if those outflows
+    do.
+    """
 
 
 class ResidualSettings(_ProposalSettings, RiskSettings):

@@ -3,6 +3,10 @@
 The account moves only by actual amounts. A claim is all the cash paid, and `account_released` is
 the part of it that came out of the account, so the expense is the excess. Parts of the deposits and
 of the releases may be named, for the notes. Each then has a step, and no balance changes.
+
+Coinsurance held is an account-value cohort that gives the ceded share of each amount. It is not
+tested for loss recognition. On derecognition the separate account assets leave with the other
+balances, so the transfer price is only the cash that is paid besides them.
 """
 
 from dataclasses import replace
@@ -177,6 +181,11 @@ class AccountSettings(Settings):
     revenue: Literal["charges", "premiums"] = Field(
         "charges", description="What account-value contracts show as revenue"
     )
+    """What account-value contracts show as revenue. `charges` shows what is charged to
+    policyholders, and expenses only the claims beyond the account (ASC 944-605-25-5). `premiums`
+    shows deposits as revenue and whole claims as an expense, with the difference in the change in
+    liabilities. Profit and the balance sheet are the same under both.
+    """
 
 
 def carried_liabilities(position: Position) -> tuple[Floats, Floats]:

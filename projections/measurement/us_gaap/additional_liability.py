@@ -2,6 +2,11 @@
 
 Where charges give profits early and losses later, a constant share of every assessment is set
 aside to meet the excess payments (ASC 944-40-25-27A). That share is the benefit ratio (30-20).
+
+Remeasurement is the change in the opening balance, with the floor applied before and after. So a
+move from -70 to -60 is none, and a move to 10 is 10. It includes the period's interest on that
+change, as the example in 55-28 does. With no assessments left, the liability is the value of the
+excess payments to come.
 """
 
 import numpy as np

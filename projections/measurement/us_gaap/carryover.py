@@ -4,6 +4,10 @@ Transition makes no gain. A favourable update lowers the ratio, below nil if nee
 limited-payment cohort's deferred profit ((p)). An unfavourable one raises the ratio and then uses
 up deferred profit ((o)), and only what is left is charged to opening equity ((d)(3), (n)). The
 order is that of the Academy's practice note, Q 5.3 and 5.5.
+
+A paid-up cohort that is not limited-payment has no ratio to lower. Its excess also becomes deferred
+profit, which is released on expected benefits. Later losses use that up, but later gains do not add
+to it. A negative liability is floored through opening equity.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,9 @@
 """Deferrals that are amortised on a constant level basis, without interest.
 
 Acquisition costs (ASC 944-30-35-3A, 3B), and unearned revenue on the same basis (944-605-35-2).
+
+A period with no units amortises nothing while some remain. Once none remain, the whole balance is
+amortised.
 """
 
 import numpy as np

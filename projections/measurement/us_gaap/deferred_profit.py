@@ -6,6 +6,12 @@ or for annuities over expected benefit payments.
 
 The ASU does not say that it cannot be negative. The Academy's practice note (Q 5.4) reads the floor
 of ASC 944-40-35-7B as reaching it, since profit would otherwise be taken before it is collected.
+
+    release rate    = (1 - ratio) x lifetime premiums / lifetime units
+    deferred profit = release rate x PV future units - (1 - ratio) x PV future premiums
+
+Units of the amount in force are discounted from each row's end, or through the row where claims
+fall evenly.
 """
 
 import numpy as np

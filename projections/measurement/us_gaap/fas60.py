@@ -3,6 +3,14 @@
 Each balance is a fixed combination of present values on the locked assumptions, scaled by actual
 over expected in force. Claims carry a provision for adverse deviation (PAD). Maintenance expenses
 go to profit as paid until a premium deficiency.
+
+    reserve    = scale x ((1 + pad) x PV claims - benefit ratio x PV premiums)
+    DAC        = scale x (acquisition ratio x PV premiums - PV acquisition costs)
+    deficiency = PV(outflows - premiums) - (reserve + deferred profit - DAC)
+
+The test is on the latest estimate, with no PAD. A deficiency writes DAC down and then raises the
+reserve, into which any deferred profit moves. That estimate becomes the locked one, so the cohort
+then breaks even, and a later improvement emerges only as experience.
 """
 
 from dataclasses import replace
@@ -37,9 +45,21 @@ class Fas60Settings(ProfitBaseSettings, units.CostSettings):
     pad: Annotated[float, LOCKED_IN] = Field(
         0.0, ge=0, le=1, description="The provision for adverse deviation on claims"
     )
+    """FAS 60's provision for adverse deviation (PAD) on the claims of traditional and
+    limited-payment cohorts: 0.05 loads them by 5%. It is locked in at issue, and the premium
+    deficiency test leaves it out.
+
+    For a PAD in the discount rate, name a spread in `default_allowance`, which the deficiency test
+    then uses too. For a PAD in mortality or lapses, give the padded layer in a `view`, and then the
+    best estimate as an assumption change in that view.
+    """
     defer_limited_pay: bool = Field(
         False, description="Whether limited-payment cohorts defer their profit, as FAS 97 requires"
     )
+    """Whether a `limited_pay` cohort defers its gross premiums less its net premiums. `yes`
+    releases that profit over the cover, as FAS 97 requires (ASC 944-605-30-2A). `no` earns it as
+    the premiums fall due, as FAS 60 first did.
+    """
 
 
 def _needs(settings: Fas60Settings) -> Needs:

@@ -3,6 +3,13 @@
 The liability is the present value of claims less that of net premiums. Net premiums are the share
 of gross premiums that pays for the claims over a cohort's whole life, so the rest of each premium
 is profit as it falls due.
+
+Actual cash earns interest from its own day. With claims and no premiums the ratio is one. A
+cohort's first period has no opening balance, so a loss from the cap in that period is new business
+(30-7A). A balance that is floored both before and after a change shows no remeasurement.
+
+Unpaid claims are shown apart, but are part of the one liability (the Academy's practice note, Q
+2.20, 4.5), so the floor is under their sum. They are discounted on the first layer's curve.
 """
 
 import numpy as np

@@ -3,6 +3,18 @@
 Both balances are amortised as a constant share of estimated gross profits, and accrete interest at
 the rate that discounts those profits. ASU 2018-12 superseded this, and reprints its example as the
 deleted ASC 944-30-55-2 to 55-6.
+
+That rate is the cohort's credited rate, fixed for its life, or else its locked-in curve. Deferrals
+fall at the start of their row, and gross profits at its end. A cohort has one ratio, which a new
+layer resets. A balance is never negative, nor above its deferrals with interest, and what is left
+when no gross profit remains is written off. After a transition or a write-down, amortisation starts
+afresh from the balance.
+
+    recoverable = unearned revenue + PV(gross profits + front-end fees - acquisition costs to come)
+
+DAC above that amount is written down for good. If the amount is negative, the shortfall is a
+liability, which is measured again each period. ASU 2018-12 keeps the liability, but does not test
+DAC and leaves out the acquisition costs to come (944-60-25-7).
 """
 
 from typing import NamedTuple

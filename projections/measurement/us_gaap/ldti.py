@@ -1,4 +1,13 @@
-"""Traditional and limited-payment contracts under ASU 2018-12 (LDTI): the model's balances."""
+"""Traditional and limited-payment contracts under ASU 2018-12 (LDTI): the model's balances.
+
+The practice note that these modules cite is the American Academy of Actuaries' on ASU 2018-12
+(December 2023).
+
+`rate_changes=retrospective`, which the ASU does not permit, also recomputes the ratio within its
+cap: the past on each curve until its next reset, and the future on today's. The figure
+`net_premium_ratio` is then that ratio, while remeasurement and deferred profit stay on the
+locked-in one.
+"""
 
 from typing import Literal
 
@@ -32,9 +41,21 @@ class NetPremiumSettings(ProfitBaseSettings, RateSettings):
     """For the net premium method."""
 
     unlocking: Unlocking = Field("retrospective", description="How changes reach the ratio")
+    """Which periods bear a change in estimates. `retrospective` recalculates the net premium ratio
+    (NPR) from issue, with actual cash, and takes the past's share of the change to income now (ASC
+    944-40-35-6A(a)). `prospective` resets the NPR so that future premiums bear the change, and
+    `locked` keeps the NPR of issue and takes the whole change now. The setting governs an
+    additional liability's benefit ratio in the same way.
+    """
     dac_experience: Literal["immediate", "prospective"] = Field(
         "immediate", description="Whether excess terminations write DAC down at once"
     )
+    """How terminations beyond those expected reach deferred acquisition costs (DAC), unearned
+    revenue and the value of business acquired (ASC 944-30-35-3B). `immediate` amortises on the
+    opening estimate, and then scales the balance by revised over expected closing `in_force`: down,
+    but never up. `prospective` makes no separate write-down, and amortises over the remaining term
+    as revised. Under both, the period's own amount in force is as it was expected.
+    """
 
 
 def _needs(settings: NetPremiumSettings) -> Needs:

@@ -3,6 +3,9 @@
 It is held for the guaranteed benefits on the assumptions at issue, and scaled by actual over
 expected in force. Dividends are an expense as they are paid. A reserve that is carried in above
 the value of those benefits is kept as a loading on them, and so runs off as they do.
+
+The guaranteed benefits are `fixed_claim`, or all of `claim` if the cohort gives none. The ratio is
+at most one, so a reserve that is carried in too low is raised through opening equity.
 """
 
 from typing import NamedTuple

@@ -22,3 +22,8 @@ class ProfitBaseSettings(Settings):
         description="What releases deferred profit: the amount in force, or for annuities "
         "expected benefit payments",
     )
+    """What releases the deferred profit liability (DPL) of a `limited_pay` cohort (ASC
+    944-605-35-1). `in_force` is the amount in force times time, which is for life insurance.
+    `benefits` is the claims that each period expected at its start, which is for annuities. Both
+    are discounted, and neither affects DAC.
+    """

@@ -2,6 +2,16 @@
 
 ASU 2018-12 permits neither. The balances roll forward on expected cash, so a period's variances
 go straight to profit.
+
+    prospective ratio = (PV revised claims - kept liability) / PV revised premiums
+
+The kept liability is what the old estimate and ratio give, times revised over expected in force.
+What the ratio cannot absorb within its limits goes to profit. With no premiums to come it absorbs
+nothing, but deferred profit does until it runs out.
+
+A new layer resets the ratio so that the liability stays as it was. Remeasurement is the effect of
+the changes on the closing balances, after their floors. The development of earlier claims goes to
+profit, as a variance does.
 """
 
 from typing import NamedTuple

@@ -7,6 +7,10 @@ Academy's practice note, Q 4.13). A payment then counts alike with or without it
 A cohort has one ratio, although each layer keeps its own locked-in curve (Q 3.8). The ratio's terms
 grow on the blend of those curves. What the layers' own curves earn beyond that is interest, and is
 kept out of the terms, so the ratio stands still while all goes as expected.
+
+Claims paid earn interest on the first layer's curve until their period ends. A projection pays
+claims on whole days, so with a payment pattern a row that starts within a month, or whose claims
+fall in its middle, shows a trace of experience.
 """
 
 from typing import NamedTuple

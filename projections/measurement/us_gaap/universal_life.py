@@ -44,6 +44,12 @@ class GrossProfitSettings(AccountSettings):
     unlocking: Unlocking = Field(
         "retrospective", description="How changes reach the amortisation and benefit ratios"
     )
+    """How a change in estimates reaches the ratios that amortise DAC and unearned revenue, and an
+    additional liability's benefit ratio. `retrospective` recalculates each from issue and restates
+    the past in income, as FAS 97 requires. `prospective` resets each so that the future runs off
+    the balance, and `locked` keeps the ratios of issue. Cohorts under FAS 60 stay locked whatever
+    this says.
+    """
 
 
 class ConstantLevelSettings(NetPremiumSettings, AccountSettings):

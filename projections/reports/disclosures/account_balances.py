@@ -1,4 +1,25 @@
-"""Policyholders' account balances in the general account (ASC 944-40-50-7A, 55-29F)."""
+"""Policyholders' account balances in the general account (ASC 944-40-50-7A, 55-29F).
+
+The roll-forward comes from the accounts' actual amounts. To analyse it further, record these as
+well as the whole. They change no balance and move no cash.
+
+- `account_issued` and `account_transferred_in` are parts of `premium`.
+- `account_surrendered`, `account_paid_as_benefit` and `account_transferred_out` are parts of
+  `account_released`. Releases that are not split are in the line `not_analysed`.
+
+A transfer between accounts is a `claim` and an `account_released` in one cohort, and a `premium` in
+the other.
+
+The crediting rate, net amount at risk and cash surrender value come from the `account_figures` that
+are dated on the note's last day. They are translated at the closing rate. Their `account_balance`
+weights the crediting rate, and a remark says if it differs from the ledger's balance.
+
+The part `guarantees` is the table of 50-7A(d). Its rows are guaranteed minimum rates. Its columns
+say by how many whole basis points the credited rate is higher: `at_guarantee`, `up_to_50`,
+`up_to_150` and `over_150`. A balance that lacks either rate is `not_analysed`, so the total is
+always the ledger's. The cohort's own `credited_rate` is that of issue, and does not stand in for
+the current one.
+"""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,15 @@
-"""The roll-forward of the additional liability for guarantees (ASC 944-40-50-6, 55-13I)."""
+"""The roll-forward of the additional liability for guarantees (ASC 944-40-50-6, 55-13I).
+
+It needs no inputs beyond those of the liability, and is reconciled to the balance sheet and to
+income. The lines `assumptions` and `experience` are the remeasurement. New contracts start with no
+liability, so their effect on the benefit ratio is experience. `assessments` is the ratio times the
+assessments, `benefits` is the excess payments, and `floor` is what keeps the liability from falling
+below nil.
+
+Actual assessments and excess payments stand beside those expected. `duration` and `rate` are those
+of the excess payments still to come, at locked-in rates. A treaty over several cohorts is shared by
+their closing balances.
+"""
 
 from collections.abc import Iterator
 from typing import Literal

@@ -3,6 +3,10 @@
 The roll-forwards are for the year to date and disaggregated (ASC 944-40-50-5A, 50-6), in the shape
 of ASC 944-40-55-29E. There the columns are categories and years, so each of a note's own columns
 becomes an exhibit.
+
+More than eight categories get tables of their own, after the total. The year before is the same
+span a year earlier, and is absent, not nil, if the book had not begun. In CSV it repeats each
+column, as in `net_year_before`. The explorer's API gives one year unless `layout=side-by-side`.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,5 +1,13 @@
-"""DAC, the value of business acquired (VOBA) and unearned revenue, each rolled forward and then
-reconciled to the statements (ASC 944-30-50-2B, 55-2)."""
+"""Deferred acquisition costs (DAC), the value of business acquired (VOBA) and unearned revenue.
+
+Each is rolled forward and then reconciled to the statements (ASC 944-30-50-2B, 55-2). A balance
+that no cohort can have is left out. In CSV, `part` is `dac`, `voba`, `negative_voba`,
+`unearned_revenue`, `balance-sheet` or `income`.
+
+A treaty's commission reduces DAC in the line `ceding_commission`. That line is in the treaty's own
+category, so give a treaty the `product` of the business that it covers. The note does not show the
+amortisation of VOBA that is expected in later years.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace

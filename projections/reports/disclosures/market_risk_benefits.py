@@ -1,4 +1,19 @@
-"""The roll-forward of market risk benefits (ASC 944-40-50-7B, 55-29G)."""
+"""The roll-forward of market risk benefits (ASC 944-40-50-7B, 55-29G).
+
+The ledger does not value a market risk benefit (MRB), so the causes of each change come as columns
+of the fair value that you supply. Each cause is the change since the cohort's previous value,
+before own credit risk, and has a line of the same name. A loss is positive. `benefit_payments` is a
+positive amount that reduces the liability, and its cash must also be recorded as a `claim`.
+
+What the causes leave is the line `not_analysed`. While there is any, a cause that is nil is left
+empty. The net amount at risk and the attained age come from the value that is dated on the note's
+last day, and `age_weight` is needed to average the ages of several cohorts.
+
+The part `balance-sheet` shows the cohorts that are assets apart from those that are liabilities. In
+the income statement, changes in MRBs have a line of their own (45-3). They share the account
+`fair_value_changes` with embedded derivatives, and a manual journal to that account is shown with
+the derivatives.
+"""
 
 from collections.abc import Iterator
 

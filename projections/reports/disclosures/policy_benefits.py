@@ -1,4 +1,45 @@
-"""The roll-forward of the liability for future policy benefits (ASC 944-40-50-6)."""
+"""The roll-forward of the liability for future policy benefits (LFPB), as ASC 944-40-50-6 requires.
+
+It rolls forward expected net premiums and expected benefits, whose difference is the liability.
+Each period's variances and changes restate both opening values at original rates (55-29M). So over
+one period, the adjusted opening balance is the remeasured liability before its floor. The year to
+date adds up the periods. The note has five parts:
+
+- `roll-forward` has the two present values and their net.
+- `net-liability` applies the floor, and deducts the reinsurance recoverable. A treaty over several
+  cohorts is shared by their expected benefits.
+- `balance-sheet` adds deferred profit, unpaid claims and every other balance.
+- `measures` has undiscounted amounts, gross premiums, interest, duration, rates, actual against
+  expected, and the effect of the cap.
+- `income` reconciles premiums, interest and remeasurement to the income statement. The note is
+  worked out apart from the postings, so a difference beyond rounding is shown as not reconciled,
+  and fails a tie-out of the close workbook.
+
+These lines need a word of explanation:
+
+- `opening` includes a block that is carried in on the note's first day. One that is carried in
+  later is in `transition`.
+- `experience` holds actual cash, claim development and changes marked as experience, with their
+  effect on the net premium ratio. It also holds a new layer's effect on the ratio, and any loss
+  from the cap that the layer brings. `ratio_change` is always nil.
+- `issuances` holds new layers on their day of issue. Net premiums equal benefits, unless the cap
+  binds in a cohort's first period or a treaty opens with a recoverable. A first period has no
+  remeasurement, so its variances move both values alike, or are issuances if the cap binds.
+- `benefits` holds the claims incurred, and the development of earlier ones.
+- `duration` is the mean term of the benefits, weighted by present value at original rates.
+- `original_rate` and `current_rate` are the mean force of interest to each benefit, weighted by
+  present value times term, and stated as yearly rates.
+- `in_force_updates` is what the changes marked as experience did to expected benefits.
+- `cap_loss` and `cap_reversal` are each period's rise or fall in the lifetime claims that gross
+  premiums cannot pay for (50-6(d)). They leave out what a transition charges to opening equity.
+
+Reinsurance held has every part but `net-liability`. Its cost of reinsurance is the line
+`deferred_profit`, and its recovery of a loss from the direct cap is `loss_recovered`.
+
+Account-value and participating cohorts appear only in the reconciliations. Under
+`unlocking=prospective` or `locked`, changes are valued at the period's end, the cap's lines are
+empty, and `variances_in_expense` takes cash variances out of the remeasurement.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 

@@ -1,4 +1,14 @@
-"""Separate account liabilities, and the assets behind them (ASC 944-80-50-1(e), 50-2, 55-18)."""
+"""Separate account liabilities, and the assets behind them (ASC 944-80-50-1(e), 50-2, 55-18).
+
+The roll-forward takes the same actual amounts as the report `account-balances`. `interest_credited`
+is the line `investment_performance`, and the front-end fee and the three charges are policy
+charges. The cash surrender value comes from the `account_figures` that are dated on the note's last
+day.
+
+The part `assets` lists the `separate_assets` of that day, in categories of your own. Whatever they
+leave of the ledger's assets is `not_analysed`. The note does not show gains on assets transferred
+to a separate account (50-1(f)).
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,6 +1,12 @@
 """The four bases of the study, with the drivers and factors that the 2014 paper gives.
 
 `risk-factors.csv` holds its smoothed factors (Appendix B), in percent, to duration 30.
+
+Where they apply to a best-estimate liability, the value of claims stands in for it.
+
+`iasb-2013` and `ifrs17` discount the general account top-down, at 5.5% less a default allowance of
+0.7%, and separate accounts at the risk-free 4%. `legacy-gaap` uses the 4.9% that is earned, less
+any provision, and `ldti` uses 5.5%. Both use an account's credited rate where there is one.
 """
 
 import json

@@ -1,4 +1,9 @@
-"""A toy policy projection that makes the study's sample data. No replay uses it."""
+"""A toy policy projection that makes the study's sample data. No replay uses it.
+
+Investment income is 4.9% of the general account's balances and reserves, and is the same under
+every basis. A separate account's return beyond the risk-free rate is credited after the year's
+deaths and surrenders.
+"""
 
 from typing import NamedTuple
 

@@ -18,9 +18,23 @@ class VobaSettings(Settings):
     voba_basis: Literal["as-dac", "in_force", "premiums", "claims", "gross_profits", "time"] = (
         Field("as-dac", description="What the value of business acquired is amortised on")
     )
+    """What amortises the value of business acquired (VOBA), or the further liability. The standard
+    asks only for a basis consistent with the liability (ASC 944-805-35-3). The balance earns
+    interest on `premiums`, `claims` and `gross_profits`, and none on `in_force` or `time`.
+
+    `as-dac` follows the cohort's DAC. That is `in_force` under `ldti`. Before LDTI it is
+    `gross_profits` for account-value and participating cohorts, `in_force` for limited-payment
+    ones, and `premiums` for the rest. A short-duration cohort follows `earning`. A cohort that
+    lacks its basis takes the first that it has of `in_force`, `claims` and `time`, with a warning.
+    """
     voba_test_rate: Annotated[Rate | Literal["as-liability"], AccountingEstimate()] = Field(
         "as-liability", description="The yearly rate at which its recoverability is tested"
     )
+    """The yearly rate that discounts the recoverability test of the value of business acquired (ASC
+    944-60-25-7), such as the expected investment yield. `as-liability` uses the cohort's locked-in
+    curve or credited rate, and does not discount short-duration cover. The liability's own premium
+    deficiency test does not use this rate.
+    """
 
 
 class Family(Enum):

@@ -3,6 +3,11 @@
 The contracts' fair value is split into the liability under the acquirer's policies, and the rest.
 The rest is an intangible asset or a further liability (negative VOBA), never goodwill or a gain.
 It is added to whichever model measures the cohort.
+
+Part of a balance goes with the claims that were already incurred. An asset is first the discount
+that short-duration claims are carried without, and unwinds as that does. A further liability is
+shared by size between those claims and the cover's, and their share is released as they are paid.
+It also counts against a premium deficiency, so only a deficiency beyond it is a loss.
 """
 
 from dataclasses import replace

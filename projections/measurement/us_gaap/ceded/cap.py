@@ -4,6 +4,11 @@ A treaty's own ratio has no cap. It gains at once only its share of a direct los
 which it is in force. That amount is taken out of its ratio, so the whole gain on the loss is that
 share, counting what the ratio would have picked up anyway. For matching coinsurance the result is
 the same as capping the ratio.
+
+On new layers the share is that ceded, or the treaty's share of their claims if that is less. On
+experience or a change it is the treaty's share of the change, up to that ceded, and it reverses
+with the loss. Each covered cohort's loss counts by itself, so another's margin does not hide it. A
+loss still counts in the period in which its cohort is derecognised.
 """
 
 from collections.abc import Callable

@@ -3,6 +3,9 @@
 Each model defers a treaty's commission as the reinsurer's own acquisition cost. The part that
 repays the cedant's costs is then moved to its DAC. From then on it is a share of that balance, so
 it follows the direct amortisation, write-downs and deficiencies. The rest stays deferred.
+
+Where treaties together repay more than a cohort's DAC, they are scaled down alike. If their
+settings or terms differ, the one that is measured first has priority.
 """
 
 from dataclasses import dataclass

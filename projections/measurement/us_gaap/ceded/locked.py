@@ -2,6 +2,10 @@
 
 Its ratios spread a gain or a cost over its premiums. So what is paid on entry would take its share
 of that at once, which ASC 944-40-25-33 forbids. That share is deferred here, and is not revised.
+
+A treaty has no deficiency test of its own. When a covered cohort has a deficiency, the treaty locks
+in its latest estimate too. It gains the share ceded of the deficiency, but no more than the
+reinsurer has lost, and its share of the DAC that is written off counts towards that gain.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""The balances that a treaty opens with, on its own day: at transition, or on being entered."""
+"""The balances that a treaty opens with, on its own day: at transition, or on being entered.
+
+If the cap charges a covered cohort's loss to opening equity, the treaty's share goes there too.
+Nothing else is released at once.
+"""
 
 from projections.arithmetic.arrays import Floats, ratio
 from projections.measurement.components import DEFERRED_PROFIT

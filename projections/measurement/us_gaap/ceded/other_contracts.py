@@ -2,6 +2,11 @@
 
 Such a treaty follows the model of its kind of contract (ASC 944-40-25-34). What that model would
 take to income on entry is deferred (25-33), and is amortised on the cover without being revised.
+
+For participating life that is the consideration less the reserve that it sets up, and any reserve
+that no premium funds. The treaty's share of a direct loss on the same new layers is income. For an
+account value it is an assessment paid in advance, less the additional liability that it sets up,
+and any fair value of the first day that no charge pays for.
 """
 
 from dataclasses import replace

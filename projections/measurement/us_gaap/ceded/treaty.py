@@ -1,4 +1,10 @@
-"""A long-duration treaty over traditional or limited-payment contracts, under ASU 2018-12."""
+"""A long-duration treaty over traditional or limited-payment contracts, under ASU 2018-12.
+
+A treaty that is taken over by transfer makes no gain: its cost of reinsurance is its fair value
+less its other balances. In a business combination that difference is its value of business
+acquired. Without retrospective unlocking a treaty has no cost of reinsurance, and is capped and
+floored while a covered cohort is.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -44,6 +50,17 @@ class TreatySettings(NetPremiumSettings, CostSettings):
         "standalone",
         description="Whether a treaty's net cost follows its own premiums, or the direct ones",
     )
+    """When a treaty's net cost, which is its lifetime premiums less its recoveries, reaches income.
+    ASC 944-605-35-14 prescribes no method.
+
+    `standalone` spreads it over the treaty's own premiums. The share that is paid on entry follows
+    the cover, and so does the whole if the treaty, or all that it covers, is `limited_pay`.
+
+    `net-cost` spreads it over the direct premiums from the treaty's entry, or over the cover if the
+    covered cohorts are `limited_pay` or paid up. Income after yearly renewable term (YRT) is then a
+    level share of direct premiums. Under both methods the recoverable is the standalone one, and
+    only the recoverable is taken to current rates.
+    """
 
 
 def _needs(settings: TreatySettings) -> Needs:

@@ -29,6 +29,15 @@ class CostSettings(Settings):
     reinsurance_cost_basis: Literal["premiums", "in_force", "claims", "time"] = Field(
         "premiums", description="What amortises the cost of reinsurance"
     )
+    """What amortises the cost of reinsurance (ASC 944-605-35-14). With `premiums` the net cost
+    follows premiums, and the part that has no premiums to follow is amortised on the cover. The
+    cover is the treaty's `in_force` times time, or time if it gives none. Under `ldti` with
+    `deferred_profit_base=benefits`, it is the treaty's recoveries.
+
+    `in_force`, `claims` and `time` each amortise the whole cost on entry on that measure, and under
+    `reinsurance_method=net-cost` they replace the direct premiums. Revised `claims` change the
+    pattern of what is left, and take back nothing already amortised.
+    """
 
 
 def measures(settings: CostSettings, cover: Measure = _IN_FORCE) -> dict[str, Measure]:
