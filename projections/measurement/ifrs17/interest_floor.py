@@ -1,4 +1,15 @@
-"""A guaranteed crediting rate, valued as a floor on the yield of a portfolio of bonds."""
+"""A guaranteed crediting rate, valued as a floor on the yield of a portfolio of bonds.
+
+    value = mean over scenarios of PV(account_value x max(guaranteed_rate + spread - yield, 0))
+
+Years count from the valuation date. Each year's shortfall is set at its start, paid at its end on
+the year's average account value, and discounted on the current curve. The yield averages earlier
+bond rates, which come from the book's curves, or before a layer's issue are the rate at issue.
+
+The value at issue reduces the margin. Its run-off and the effect of new rates are finance expense
+and never OCI, or under the variable fee approach adjust the CSM. The standard error is added up
+over layers and cohorts, so for more than one layer it is an upper bound.
+"""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -46,24 +57,50 @@ class GuaranteeSettings(Settings):
     guarantee: Literal["supplied", "generated"] = Field(
         "supplied", description="Whether a layer that gives no guarantee vector has one generated"
     )
+    """How the cost of an interest guarantee is found. `supplied` uses only the vector `guarantee`.
+    `generated` also values each layer that gives none, as a floor at the cohort's `guaranteed_rate`
+    on its `account_value`, over simulated scenarios. Leave that cost out of `claim`, or it counts
+    twice.
+
+    The scenarios are not free of arbitrage, a rate near zero barely moves, and policyholders do not
+    react to rates. Where that matters, supply the vector from your own model.
+    """
     guarantee_spread: Annotated[float, _DISCRETIONARY] = Field(
         0.0, ge=0, lt=1, description="The spread that the insurer keeps above the guaranteed rate"
     )
+    """The spread that the insurer keeps, so that a generated guarantee costs something once the
+    bonds yield less than `guaranteed_rate` plus this. The ACLI and IAA's paper of 2004 uses 0.0125.
+    """
     guarantee_volatility: Annotated[float, _FINANCIAL] = Field(
         0.142, ge=0, le=1, description="The yearly volatility of the log of the bond rate"
     )
+    """The yearly volatility of the log of the bond rate, in a generated guarantee's scenarios. The
+    default is the ACLI and IAA's calibration to US Treasury yields from 1971 to 2002.
+    """
     guarantee_reversion: Annotated[float, _FINANCIAL] = Field(
         0.1, ge=0, le=1, description="The share of its gap to the mean that the rate closes a year"
     )
+    """The share of its gap to the curve's farthest forward rate that the bond rate closes each
+    year, in a generated guarantee's scenarios.
+    """
     guarantee_term: Annotated[int, _FINANCIAL] = Field(
         7, ge=1, le=30, description="The term of the bonds held, in years"
     )
+    """The term in years of the bonds behind a generated guarantee. Their yield is the average of
+    that many years' rates.
+    """
     guarantee_scenarios: Annotated[int, _FINANCIAL] = Field(
         1000, ge=2, le=100_000, description="The number of scenarios"
     )
+    """The number of scenarios for a generated guarantee. The figure `guarantee_error` is the
+    standard error that they leave.
+    """
     guarantee_seed: Annotated[int, _FINANCIAL] = Field(
         1, ge=0, lt=2**63, description="The seed of the scenarios"
     )
+    """The seed of a generated guarantee's scenarios. Every cohort and date takes the same draws, so
+    no value depends on what else is replayed.
+    """
 
 
 def measures(settings: GuaranteeSettings) -> dict[str, Measure]:

@@ -128,14 +128,34 @@ class FeatureSettings(Settings):
     """For bases whose own liability leaves both features out."""
 
     fair_values: Features = Field("all", description=_CARRIED)
+    """The features whose supplied fair values are carried: `embedded-derivative`,
+    `market-risk-benefit`, `all` for both, or `none`. US GAAP carries both (ASC 944-40-25-25B to
+    25-25D).
+    """
     own_credit_in_oci: InOci = Field("issued-market-risk-benefit", description=_IN_OCI)
+    """The features whose change in `own_credit` goes to OCI and not to income.
+    `issued-market-risk-benefit` is the rule of ASC 944-40-35-8A. `market-risk-benefit` adds
+    benefits that are ceded, so that a reinsurer's credit goes to OCI too, and a report's heading
+    then says so. `embedded-derivative` is for derivatives alone, `all` for every feature, and
+    `none` for none.
+    """
 
 
 class SeparatedSettings(FeatureSettings):
     """For bases that value all the cash flows, a market risk benefit's among them."""
 
     fair_values: Features = Field("embedded-derivative", description=_CARRIED)
+    """The features whose supplied fair values are carried: `embedded-derivative`,
+    `market-risk-benefit`, `all` for both, or `none`. An embedded derivative is separated (IFRS
+    17.11(a)), so leave its cash flows out of the estimate, or set `none` if it is not to be
+    separated. A market risk benefit is already measured through `claim` or `guarantee`, so by
+    default its supplied value is left out.
+    """
     own_credit_in_oci: InOci = Field("all", description=_IN_OCI)
+    """The features whose change in `own_credit` goes to OCI and not to profit. IFRS 9 takes a
+    derivative's whole change to profit, so set `none` to follow it. Under `ifrs17` a report's
+    heading says so if any goes to OCI.
+    """
 
 
 class _Supplied(NamedTuple):
