@@ -36,12 +36,21 @@ class Sensitivity(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     title: Text = ""
+    """The label in the note, in place of the sensitivity's name."""
     risk: Literal["insurance", "market"] | None = None
     """By default market risk if it moves a curve or a currency, and otherwise insurance risk."""
     shocks: _Several = ()
-    """As `--shock` takes them, without a date."""
+    """Shocks as `--shock` takes them, without a date, such as `claims +5%`, `incurred claims +5%`,
+    `curve main -50bp` or `currency EUR +10%`.
+    """
     view: Text = ""
+    """A model run that is stored as a view. Only its assumption changes and estimates of incurred
+    claims that are dated on the reporting date count, so one view can hold every year's run.
+    """
     files: _Several = ()
+    """Files of a model run that is not stored, found from the basis file's folder. Every event in
+    them must be dated on the reporting date.
+    """
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:

@@ -2,6 +2,10 @@
 
 Every bond earns interest at its effective rate, and a sale's gain is measured from amortised cost.
 The designation only says whether fair value less that cost is carried, and where its change goes.
+
+A bond that was already held enters against opening equity at its amortised cost, and no cash
+leaves. Its unrealised gain enters AOCI if it is at fair value through OCI, or opening equity if
+through profit. A basis's spreads do not apply to a bond's curve.
 """
 
 import datetime as dt

@@ -87,6 +87,14 @@ class RecoverySettings(UnitSettings, FulfilmentSettings):
         description="The pattern on which acquisition cash flows are recovered: the margin's units "
         "if they pass with time, a straight line, or those units whatever they are",
     )
+    """How acquisition cash flows are recovered in revenue and amortised (IFRS 17.B125). `cover`
+    follows the CSM's units where those are cover in force times time, so lapses speed it up. Where
+    the CSM follows claims, outflows, premiums or a `reduction`, it takes a straight line over each
+    layer's rows.
+
+    `time` always takes that line. Choose it if cover rises or falls steeply for reasons other than
+    lapses. `units` follows the CSM's driver, whatever that is.
+    """
 
     @property
     def recovery_driver(self) -> Driver:

@@ -2,6 +2,9 @@
 
 A layer's premium, and any revision of it, pays for that layer's service. Pooled with the rest, it
 would be earned before that service began or after it ended.
+
+Cash that names its layer is that layer's. Other cash first meets what each layer expects in the
+period, and then any arrears. The rest is shared by what the layers have still to earn.
 """
 
 from typing import NamedTuple, cast

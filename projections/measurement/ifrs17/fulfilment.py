@@ -78,6 +78,10 @@ class FulfilmentSettings(RateSettings):
     acquisition: Literal["all", "successful"] = Field(
         "all", description="Which acquisition costs are cash flows of the contracts"
     )
+    """Which acquisition costs are cash flows of the contracts. `all` includes the costs of
+    unsuccessful efforts, as part of those attributable to the portfolio (IFRS 17.B65(e)).
+    `successful` expenses `unsuccessful_acquisition` as it is paid.
+    """
 
     @model_validator(mode="after")
     def _has_no_ratio(self) -> Self:

@@ -38,28 +38,74 @@ class GeneralSettings(VariableFeeSettings, LossSettings, RiskSettings, RecoveryS
     """For a margin that is released on units."""
 
     unlocking: Unlocking = Field("prospective", description="How changes reach the margin")
+    """How a change in estimates for future service reaches the CSM. `prospective` adjusts today's
+    CSM (IFRS 17.44(c)). `retrospective` recomputes it from issue, with a catch-up in profit.
+    `locked` leaves it alone, and takes the change to profit.
+    """
     risk_adjustment_changes: Literal["margin", "profit"] = Field(
         "margin", description="Where a change in the risk adjustment for future service goes"
     )
+    """Where a change in the risk adjustment for future service goes. `margin` adjusts the CSM (IFRS
+    17.B96(d)), and `profit` recognises it at once.
+    """
     margin_interest: bool = Field(True, description="Whether the margin accretes interest")
+    """Whether the CSM accretes interest at locked-in rates (IFRS 17.44(b))."""
     revised_rate: Literal["period-start", "layer-date"] = Field(
         "period-start", description="From when new contracts revise the weighted locked-in rate"
     )
+    """When a new layer changes the cohort's weighted locked-in rate. `period-start` is from the
+    start of the reporting period in which it is added (IFRS 17.28), and `layer-date` is from its
+    own date. Either way its own CSM earns interest only from its date, and earlier periods do not
+    change.
+
+    Take equal layers at 10% on 1 January and 20% on 1 July, in yearly periods. The first layer's
+    CSM grows that year by 14.89% under `period-start`, and by 12.42% under `layer-date`.
+    """
     future_service_share: Annotated[float, AccountingEstimate()] = Field(
         0.0,
         ge=0,
         le=1,
         description="The share of premium and acquisition variances that adjusts the margin",
     )
+    """The share of a period's premium and acquisition variances that relates to future service, and
+    so adjusts the CSM (IFRS 17.B96(a)). The rest is revenue for premiums, and service expense for
+    acquisition cash flows. A dated value applies to the whole period that holds its date.
+    """
     acquisition_future_share: Annotated[Share | Literal["same"], AccountingEstimate()] = Field(
         "same", description="That share for acquisition variances, where it differs"
     )
+    """The share of a period's acquisition variances that adjusts the CSM (IFRS 17.B96(a)). `same`
+    uses `future_service_share`.
+    """
     model_corrections: Names = Field(
         (), description="The causes of the changes that apply from the start of their period"
     )
+    """The causes of the assumption changes that apply from the start of their period, and not from
+    its end. Such a change adjusts the CSM before new business and interest, and replaces the
+    period's own expected cash flows, risk release and units. Case does not matter, and an
+    underscore stands for a space, so `model_fix` matches the cause `Model fix`.
+
+    A correction needs rows from the period's first day, which under `interim=year-to-date` is the
+    year's. It cannot follow an ordinary change in the period, or revise a layer that is new in it,
+    apart from one carried in on that day. Otherwise it applies from the end, with a warning. This
+    is a convention for changes in estimates, and does not correct an error in a closed period.
+    """
     crediting_rates: Annotated[Numbers, AccountingEstimate(financial=True, policies=((),))] = Field(
         (), description="For projected crediting, the rate credited in each of a cohort's years"
     )
+    """The rates that an `indirect-participating` cohort expects to credit, in each year from the
+    day on which it opens. The last holds from then on. A list selects projected crediting (IFRS
+    17.B132(a)(ii)) in place of the effective yield. It only divides finance expense between profit
+    and OCI, for the claims that vary with assets.
+
+    Suppose that a claim of 1,802.09 in two years is carried at 1,561.63, and the rates are 8% and
+    3%. A factor of 1.0185 on each year's growth reaches the claim, so profit bears 10% and then
+    4.9%. Each layer finds its factor at recognition, at each financial change and when the rates
+    are revised.
+
+    Revise the rates from a date, and give the revised claims as a financial change, since the rates
+    do not move the claims. To adopt or drop the method is a change of policy.
+    """
 
     @model_validator(mode="after")
     def _crediting_divides_finance_expense(self) -> Self:

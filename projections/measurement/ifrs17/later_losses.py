@@ -1,4 +1,10 @@
-"""How much of a treaty's change is set against a later loss or its reversal (IFRS 17.66(c))."""
+"""How much of a treaty's change is set against a later loss or its reversal (IFRS 17.66(c)).
+
+It is the treaty's change times the share of the covered change that no CSM absorbed, and never more
+than the loss. When a loss reverses, the recovery falls at least in proportion (66(bb)). The
+treaty's change is shared among the covered cohorts that moved with the loss. The part for any that
+moved the other way is taken to be the share ceded.
+"""
 
 import numpy as np
 

@@ -75,9 +75,22 @@ class LossSettings(Settings):
     loss_allocation: Literal["outflows", "units"] = Field(
         "outflows", description="What the loss component runs off on"
     )
+    """How the loss component runs off (IFRS 17.50-52). `outflows` gives it its share of the claims,
+    expenses and risk adjustment released, or follows the coverage units if none are to come.
+    `units` treats it as a negative CSM, which accretes interest, takes the period's changes and is
+    then released on the CSM's units.
+    """
     loss_allocation_cap: bool = Field(
         False, description="Whether that stops at the claims, expenses and risk released"
     )
+    """Whether a period allocates to the loss component no more than the claims, expenses and risk
+    that it releases. The excess stays in the loss component, and whatever remains when cover ends
+    comes off that period's revenue and service expense (IFRS 17.52).
+
+    Suppose that a savings contract has a loss of 330, and releases expenses of 10 in each of three
+    years. Its revenue is -100 a year without the cap, and 0, 0 and -300 with it. The cap can move
+    profit between periods, because more of a later gain then reverses a loss.
+    """
 
 
 @dataclass(frozen=True)

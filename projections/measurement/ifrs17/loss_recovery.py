@@ -3,6 +3,15 @@
 A loss on new contracts is recovered at the share ceded (66A, B119D). A later loss is recovered only
 as far as the treaty's own cash flows change because of it (66(c)(i)-(ii)). The component then
 follows the loss, and never exceeds the part of it that the treaty is still to pay (B119F).
+
+That cap is the treaty's share of the claims still to occur for a loss on new contracts, and its own
+change, run off with that share, for a later loss. A treaty with no estimate of claims is taken to
+pay the share ceded. A recovery accretes from the date of the layer that made the loss. If the
+treaty has no layer of that date, its locked-in rate is taken as level through the rest of that
+period.
+
+An acquired treaty recovers its share of the covered losses whenever they arose (B95B). That is
+income in a transfer, and reduces goodwill in a business combination (B95C).
 """
 
 from collections.abc import Mapping, Sequence

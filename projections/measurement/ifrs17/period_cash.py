@@ -3,6 +3,10 @@
 The present value falls by what was expected. For premiums, acquisition costs and investment
 components that takes two steps: the actual amount, and its variance. Expected claims and expenses
 are revenue, and the actual ones are an expense of the liability for incurred claims.
+
+A payment that states no investment component has none, once any payment of the period states one.
+One stated on a payment for an earlier period's accidents was counted then, and is passed over. For
+claims not yet paid, the period's estimate of incurred claims can state it.
 """
 
 from typing import NamedTuple

@@ -148,6 +148,14 @@ class EarningSettings(Settings):
     earning: Literal["time", "coverage_units", "claims"] = Field(
         "time", description="The pattern on which short-duration premiums are earned"
     )
+    """How short-duration premiums are earned (IFRS 17.B126). `time` earns each layer in equal
+    months of its cover. `coverage_units` follows the units supplied, and `claims` follows expected
+    claims.
+
+    A layer's cover is the rows in which its `coverage_units`, or else its `in_force`, is not zero.
+    Without those, it runs from the first row to the last that has claims beyond investment
+    components. Without claims either, it is all the rows.
+    """
 
 
 class AllocationSettings(EarningSettings, risk.RiskSettings, FulfilmentSettings):
@@ -156,12 +164,24 @@ class AllocationSettings(EarningSettings, risk.RiskSettings, FulfilmentSettings)
     short_duration: Literal["paa", "general"] = Field(
         "paa", description="The model for short-duration cohorts"
     )
+    """The model for short-duration cohorts. `paa` is the premium allocation approach (IFRS 17.53),
+    and `general` is the general model. Choose `general` for a cohort that is not eligible, or that
+    must accrete interest (56).
+    """
     paa_acquisition: Literal["deferred", "expensed"] = Field(
         "deferred", description="Whether their acquisition costs are deferred"
     )
+    """Acquisition cash flows under the premium allocation approach. `deferred` amortises them as
+    the premium is earned. `expensed` charges them at once, which IFRS 17.59(a) permits only where
+    each contract's cover is a year or less.
+    """
     paa_discounting: bool = Field(
         True, description="Whether their incurred claims and onerous test are discounted"
     )
+    """Whether incurred claims and the onerous test are discounted under the premium allocation
+    approach. IFRS 17.59(b) and 57(b) permit `no` only for claims that are paid within a year of
+    being incurred. With `no`, their risk adjustment is not discounted either.
+    """
 
 
 def _rules(settings: EarningSettings) -> Rules:

@@ -2,6 +2,9 @@
 
 Its whole movement is in the service result, unless it is the present value of its releases. Then
 its interest and the effect of current rates may be shown apart, as finance expense (IFRS 17.81).
+
+The two derived methods follow Appendix B of the Society of Actuaries' IASB Insurance Contracts
+Earnings Emergence (2014).
 """
 
 from dataclasses import replace
@@ -37,18 +40,51 @@ class RiskSettings(Settings):
     risk_adjustment: Annotated[Technique, AccountingEstimate(policies=_POLICIES)] = Field(
         "supplied", description="The source of the risk adjustment"
     )
+    """How the risk adjustment for remaining coverage is found (IFRS 17.37, B91).
+
+    `supplied` takes the column `risk_adjustment` as the balance, undiscounted and linear between
+    rows. A cohort that gives none has none. `factors` multiplies `risk_driver` by `risk_factors`.
+    `cost-of-capital` is `cost_of_capital` times the present value of the column `capital` over
+    time, at locked-in rates. Under these three the whole expected movement is revenue, and a rate
+    change does not move the balance (81). `none` leaves it out.
+
+    `releases` discounts the column `risk_release`. `discounted` takes the column `risk_adjustment`
+    as the present value of the releases at locked-in rates, and works them out from it. Under both,
+    a release falls when the claims do and is discounted on the curve of the flows that do not vary
+    with assets. The balance is then at current rates, and `risk_finance` applies.
+
+    For incurred claims it is always supplied with their estimates, in the same column. A change to
+    or from `none`, `discounted` or `releases` is a change of policy, so it cannot be dated.
+    """
     risk_factors: Annotated[Numbers, AccountingEstimate()] = Field(
         (), description="Factors on the driver at ages 0, 1, 2... years"
     )
+    """For `risk_adjustment=factors`, the factors on `risk_driver` at a layer's age of 0, 1, 2 and
+    more years. They are linear between those ages, and level after the last.
+    """
     risk_driver: Annotated[str, AccountingEstimate()] = Field(
         "in_force", description="A level, or a flow whose present value the factors apply to"
     )
+    """For `risk_adjustment=factors`, what the factors multiply. It is a level such as `in_force`,
+    or a flow such as `claims`, which counts at its locked-in present value.
+    """
     cost_of_capital: Annotated[float, AccountingEstimate()] = Field(
         0.06, ge=0, lt=1, description="The yearly cost of `capital`"
     )
+    """For `risk_adjustment=cost-of-capital`, the yearly cost of holding the column `capital`. The
+    cost is discounted from each row's end, or through the row with `claim_timing=even`.
+    """
     risk_finance: bool = Field(
         True, description="Whether a discounted risk adjustment's finance part is shown apart"
     )
+    """Whether a risk adjustment of `releases` or `discounted` has a finance part (IFRS 17.81). With
+    `yes`, its interest is finance expense, and the effect of current rates goes where that of the
+    cash flows does.
+
+    With `no`, the balance is the same. Revenue is then the release less interest on the curve that
+    was current at the period's start. Changes in the estimate and in rates adjust the CSM, or for
+    incurred claims are service expense.
+    """
 
     @model_validator(mode="after")
     def _factors_are_used(self) -> Self:

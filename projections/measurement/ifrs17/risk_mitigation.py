@@ -31,12 +31,27 @@ class MitigationSettings(Settings):
         le=1,
         description="The share of financial changes in guarantees that stays out of the margin",
     )
+    """Under the variable fee approach, the hedged share of the run-off of `guarantee` and of its
+    changes with rates and markets. That share is finance expense, and does not adjust the CSM (IFRS
+    17.B115(b)). It is dated as `mitigated_fee` is.
+    """
     mitigated_fee: Designated = Field(
         0.0,
         ge=0,
         le=1,
         description="The share of the rest of the variable fee that stays out of the margin",
     )
+    """Under the variable fee approach, the hedged share of the variable fee, apart from guarantees.
+    That share is finance expense, and does not adjust the CSM (IFRS 17.B115(a)).
+
+    It must be given from its date of designation. Set it back to 0 from the day that the conditions
+    of B116 cease to be met (B118). A date inside a period brings a warning, and the lower share
+    holds for that whole period, unless the contracts are not in force on that date.
+
+    Markets also move the period's own payouts, which the ledger cannot tell from more or fewer
+    surrenders. Give the market's part as a financial change with rows from the period's start, and
+    name its cause in `model_corrections`. Otherwise the policyholders' share of it is hedged too.
+    """
 
 
 def shares(position: Position, settings: MitigationSettings, moves: Movements) -> dict[str, Floats]:

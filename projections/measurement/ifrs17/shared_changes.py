@@ -5,6 +5,10 @@ whatever the causes are called: recoveries follow claims, and premiums ceded fol
 treaty that becomes cheaper in the period when expenses rise has recovered none of them.
 
 Every amount here is a rise in fulfilment cash flows, so more premium is negative.
+
+A risk adjustment follows the covered one and the treaty's claims that count. Commission follows the
+same covered flow and the treaty's premiums that count. Where one estimate raises both the
+recoveries and their price, the price reduces what counts, down to nil.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,12 @@
-"""Underlying items, and the entity's share of them under the variable fee approach."""
+"""Underlying items, and the entity's share of them under the variable fee approach.
+
+The current-period book yield (IFRS 17.B134) runs from the first layer or the transition until
+neither cover nor payouts remain. Both ends are measured to the day. Any AOCI that is then left
+stays in equity, and the bonds' later returns are the insurer's own.
+
+In a projection the fund earns the current curve, takes in premiums, pays out investment components,
+and is withdrawn when claims end. That starts with the first whole period projected.
+"""
 
 import datetime as dt
 from collections.abc import Iterator

@@ -1,4 +1,15 @@
-"""Contracts acquired part-way through their lives, and contracts derecognised before the end."""
+"""Contracts acquired part-way through their lives, and contracts derecognised before the end.
+
+Under IFRS 17, claims that occurred before an acquisition are remaining coverage (B5, B93). An
+estimate of them in the period of acquisition is a layer named `(acquired) claims of DATE`, which
+assumption changes and scalings do not reach. A payment is a claim incurred on its own day. Their
+coverage units are the estimate's own, or else follow its claims, with as many units to a claim as
+the unexpired cover has. Under premium allocation the whole consideration is unearned premium,
+shared over the layers by the value of their outflows.
+
+A derecognised cohort is measured as usual to the end of that day, on that day's curve. Its bonds
+and fund stay in the book.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -1,4 +1,11 @@
-"""Says, in the workings of the steps that a dated setting moves, what it was and what it became."""
+"""Says, in the workings of the steps that a dated setting moves, what it was and what it became.
+
+A dated estimate is measured as any change is, at the end of the period that holds its date. So that
+period still releases risk on the old value, while a layer of that date or later is recognised on
+the new one. It comes before the events of its own day. The estimates that change on one date make
+one step `assumption`, and those of financial risk one step `financial_assumption`. Under premium
+allocation the effect is part of `onerous_test`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

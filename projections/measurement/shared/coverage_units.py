@@ -1,4 +1,9 @@
-"""The pattern on which a margin or a premium is earned (IFRS 17.B119, B126)."""
+"""The pattern on which a margin or a premium is earned (IFRS 17.B119, B126).
+
+A `provided` event replaces the units from its first row to its date, in the period that holds that
+date. Where two overlap the later wins, and one that names no layer is shared as a change is. It is
+not used with `time` or a flow as the driver, nor with the `reduction` of a level.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -29,15 +34,36 @@ class UnitSettings(Settings):
         min_length=1,
         description="coverage_units, claims, outflows, premiums, in_force, time or another vector",
     )
+    """The coverage units that release the CSM (IFRS 17.B119). `coverage_units` takes that column as
+    supplied. `claims`, `premiums` and `outflows` (claims and expenses) take the expected flow.
+    `in_force`, or any other level such as `face_amount` or a column of your own, takes the level
+    times the time for which it holds. `time` takes the time for which a layer has rows, and weights
+    layers by the present value of their outflows.
+    """
     margin_pattern: Literal["level", "reduction"] = Field(
         "level", description="Release on the driver's amount in the period, or on its fall"
     )
+    """`level` releases the CSM on the driver's amount in the period (IFRS 17.B119(b)). `reduction`
+    releases it on the driver's fall, against what is left at the period's end, so cover that stays
+    level or rises earns nothing. A flow's fall is that of its locked-in present value. It makes no
+    difference to the drivers `coverage_units` and `time`.
+    """
     coverage_units: Literal["undiscounted", "discounted"] = Field(
         "undiscounted", description="Whether the driver is discounted on the locked-in curve"
     )
+    """Whether coverage units allow for the time value of money, which IFRS 17.B119 leaves open.
+    `undiscounted` counts them as they are. `discounted` values them on the cohort's locked-in
+    curve: a flow from its own moment, and any other driver from the end of its row, or through the
+    row with `claim_timing=even`.
+    """
     units_provided: Literal["dated", "closing-run"] = Field(
         "dated", description="Whether a change revises its period's units from its date or its rows"
     )
+    """How an assumption change revises the units of its own period (IFRS 17.B119(b)). `dated`
+    replaces them from the day after its date. If its first row starts later, the days between keep
+    their units, so write a row of zero for a pause in cover. `closing-run` replaces them from its
+    first row, even before its date, but never in an earlier period.
+    """
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,11 @@
 The balance sheet is at current rates, while interest and changes in estimates are measured at
 locked-in ones. The difference is AOCI (IFRS 17.88(b), B131; ASC 944-40-35-6A(b)), or else goes to
 profit (IFRS 17.88(a)). It ends at nil when the last cash flow is paid.
+
+It moves by three steps, after IASB/FASB staff paper 2C/82C (April 2012). `unwind` is interest on
+the curve that was current at the period's start, less locked-in interest.
+`estimates_at_current_rates` is the period's changes on that curve, less at locked-in rates.
+`rate_change` is the closing estimate on the closing curve, less on that one.
 """
 
 from collections.abc import Callable, Mapping

@@ -7,6 +7,10 @@ service, and goes to profit.
 Under IFRS 17 a claim, and any change in its estimate, costs what it is worth at current rates
 (B72(a)). An older rate only divides finance expense between profit and OCI (B72(e), B133). US GAAP
 measures all that reaches profit at the locked-in rate (ASC 944-40-35-6A(b)).
+
+Under IFRS 17 a first estimate takes the curve of its own date. A later one takes the curve that was
+current when the reporting period began, or the first estimate's if that is later, and the move to
+the closing curve is finance expense.
 """
 
 from collections.abc import Mapping

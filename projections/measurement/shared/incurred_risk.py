@@ -1,4 +1,8 @@
-"""The risk adjustment on incurred claims (IFRS 17.37, 42, 81)."""
+"""The risk adjustment on incurred claims (IFRS 17.37, 42, 81).
+
+A supplied balance runs linearly to nil through the estimate's last row. To hold it until payment,
+the estimate ends with a short row.
+"""
 
 from projections.measurement.components import INCURRED_RISK_ADJUSTMENT
 from projections.measurement.movements import Movements

@@ -1,4 +1,11 @@
-"""Cash that comes before or after what it pays for: amounts in advance and premiums due."""
+"""Cash that comes before or after what it pays for: amounts in advance and premiums due.
+
+Premiums in advance wait as a liability and acquisition costs as an asset (IFRS 17.B66A, 28B),
+without interest. Cash that names a layer counts as paid at that layer's first moment, and enters
+its margin if the layer expects none of that type (38(c)). Costs that the basis expenses never wait.
+A premium that falls due before the cohort's first layer counts from that layer's period, so it
+stays in the layer's vectors unless it is paid first.
+"""
 
 import numpy as np
 

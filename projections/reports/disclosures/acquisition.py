@@ -1,4 +1,9 @@
-"""The roll-forward of acquisition costs carried as assets (ASC 944-30-50-2B; IFRS 17.105A)."""
+"""The roll-forward of acquisition costs carried as assets (ASC 944-30-50-2B; IFRS 17.105A).
+
+It has a column for each kind of deferred acquisition cost (DAC), works under any basis, and ties to
+the figure `dac`. Costs paid in advance are not tested for impairment, so it has no amounts for IFRS
+17.105B.
+"""
 
 from collections.abc import Iterator
 

@@ -1,7 +1,11 @@
 """When the asset for acquisition cash flows is expected to be derecognised (IFRS 17.109A).
 
-It goes when its contracts are recognised (28C). The book has no estimate of contracts that are not
-yet written, so the insurer says when that is expected, and the rest of the asset is shown apart.
+The asset goes when its contracts are recognised (28C). The book has no estimate of contracts that
+are not yet written, so you give the timing in `expected_recognition` events. Only those dated on
+the note's last day are read, and they change no measurement.
+
+The lines are `year_1` to `year_5` and `later`. Whatever your rows do not cover is `not_analysed`,
+so the total is always the ledger's. The year before is shown as in `finance-and-investments`.
 """
 
 import datetime as dt

@@ -1,4 +1,13 @@
-"""Each layer's value at locked-in and at current rates, and the AOCI between them."""
+"""Each layer's value at locked-in and at current rates, and the AOCI between them.
+
+Accumulated other comprehensive income (AOCI) is `locked_in_value` less `current_value`, before tax
+and with a gain positive. It is nil where the basis takes rate changes to profit. A cohort's layers
+add up to its posted AOCI to the cent, and CSV has every reporting date.
+
+A layer with no name goes by its date, and each accident period is a layer too. A name in brackets
+belongs to the whole cohort: `(floor)`, `(ratio)`, `(underlying items)`, `(derecognised)`, or `(no
+layer)` for the rest.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""The AOCI on assets beside that on insurance, and the tax on both."""
+"""The AOCI on assets beside that on insurance, and the tax on both.
+
+It shows how far the accumulated other comprehensive income (AOCI) on bonds offsets that on the
+contracts. `mismatch` is the sum of `liability_aoci_before_tax` and `asset_aoci_before_tax`, and
+after `tax` it is the figure `aoci`. A gain is positive, and CSV has every reporting date.
+"""
 
 import numpy as np
 import pandas as pd

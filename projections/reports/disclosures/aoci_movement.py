@@ -1,4 +1,18 @@
-"""The roll-forward of each layer's AOCI."""
+"""The roll-forward of each layer's AOCI.
+
+It explains the change in accumulated other comprehensive income (AOCI), before tax and with a gain
+positive. CSV has every reporting date.
+
+- `transition` is the amount carried in.
+- `unwind` is interest at locked-in rates, less at the rates that were current when the period
+  began.
+- `estimates` is the period's changes at locked-in rates, less at those current rates.
+- `rate_change` is the move to the closing curve, and any other market effect.
+- `derecognition`, `exchange` and `rounding` are the rest.
+
+With `--as-reported`, a memo row gives any corrections of closed periods. In CSV it is the last
+column.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,8 @@
-"""When today's AOCI is expected to unwind."""
+"""When today's AOCI is expected to unwind.
+
+It gives accumulated other comprehensive income (AOCI) before tax, by year from `--as-of`, which
+must end a reporting period. It is projected as `csm-run-off` is.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,21 @@
-"""The claims development table, and its tie to the liability for incurred claims."""
+"""The claims development table, and its tie to the liability for incurred claims.
+
+It shows estimates and cumulative payments by accident year (IFRS 17.130; ASC 944-40-50-4B). It is
+built from `incurred` estimates, and from claims and expenses paid. To load a cumulative triangle,
+give each year's rise in paid as a payment, and incurred less paid as an estimate.
+
+- Accident years are financial years, named by the year in which they end. The printed triangles
+  have the last ten year ends.
+- The estimate is what has been paid plus what is still expected. An expected payment whose date
+  passes drops out, as it does from the liability, until a new estimate restores it.
+- A claim paid with no `incurred` date belongs to the year in which it was paid. Cohorts with no
+  claims by accident period are left out, as are those that have been derecognised.
+- Every year is translated at the closing rate of `--as-of`. Payments made before a cohort entered
+  the book are not known, and the table is not projected.
+
+CSV has every year, with `date`, `contracts`, `accident_year`, `development_year`, `estimate`,
+cumulative `paid`, `outstanding`, `discounting`, `risk_adjustment` and `liability`.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,13 @@
-"""The reconciliation by measurement component (IFRS 17.101, 104 and 105)."""
+"""The reconciliation by measurement component (IFRS 17.101, 104 and 105).
+
+It rolls forward the present value of future cash flows, the risk adjustment and the contractual
+service margin (CSM), for contracts outside the premium allocation approach. Its lines follow the
+rules of `coverage-and-claims`.
+
+A cohort's changes in estimates are shown as not adjusting the CSM if its CSM took none of them in
+the span. If it took some, the rest is "beyond what the CSM absorbs", in the present value column.
+The variable fee adjusts the CSM as future service, and the present value has the finance expense.
+"""
 
 from collections.abc import Iterator
 

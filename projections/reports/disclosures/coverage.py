@@ -1,4 +1,28 @@
-"""The reconciliation by remaining coverage and incurred claims (IFRS 17.100, 103 and 105)."""
+"""The reconciliation by remaining coverage and incurred claims (IFRS 17.100, 103 and 105).
+
+It rolls forward the liability for remaining coverage (LRC), its loss component and the liability
+for incurred claims (LIC). It ties to the figures `liability` and `reinsurance_asset`, and to the
+income statement. A book with both approaches shows the whole (`approach` is `all`), and then
+`not-paa` and `paa`.
+
+- Each entry's other account chooses its line, so no movement is left out. One that fits no named
+  line is in `other`.
+- Portfolios in assets and in liabilities (99(b)) are shown under each balance, on the side that the
+  balance sheet gives them. Where they include an asset for acquisition cash flows (79), three more
+  lines lead to the balance sheet.
+- Finance expenses are one line for profit and OCI, with the part in OCI beneath.
+- A change in a treaty's `default_risk` is the line `non_performance` (105(b)). The effect of
+  discount rates on that allowance stays in `finance`. The note names the treaties that have no
+  `default_risk`.
+- Rounding has its own line, which the income statement has in service expenses.
+- Acquisition costs paid in advance are in the report `dac` until their contracts are recognised.
+
+As for most notes, CSV has `from`, `date`, any `--by` column, `contracts` (`issued` or `held`),
+`line` and the note's own columns, with subtotals among the lines.
+
+In a book that has them, three steps that no model measures get their own lines: `manual_journal`,
+`earlier_years` (restated opening balances) and `as_sealed` (closes of format 0001).
+"""
 
 from collections.abc import Iterator
 

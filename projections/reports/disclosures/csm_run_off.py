@@ -1,4 +1,12 @@
-"""When the contractual service margin (CSM) is expected to reach profit (IFRS 17.109)."""
+"""When the contractual service margin (CSM) is expected to reach profit (IFRS 17.109).
+
+The first column is what will reach profit. Less the interest still to accrete, it adds up to
+today's CSM. There are ten single years from `--as-of`, which must end a reporting period, and then
+bands of five.
+
+It leaves out every later event. Actual cash is taken to be as expected, curves age along their
+forward rates, and exchange rates do not change.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,19 @@
-"""Contracts with direct participation features: underlying items and hedging (IFRS 17.111-113)."""
+"""Contracts with direct participation features: underlying items and hedging (IFRS 17.111-113).
+
+It covers the cohorts under the variable fee approach, in three parts, with the year before beside
+them.
+
+- `underlying-items` has the fund or separate account of each cohort still in force, and the bonds
+  that name it, at fair value (111). The line `over_cost` takes bonds at amortised cost to their
+  fair value. The total is empty if a cohort has no items in the book.
+- `balance-sheet` has those items as carried, and the other investments.
+- `risk-mitigation` has the adjustment to the CSM with that option, less the adjustment without it
+  (112). Each period is measured from its own opening CSM.
+
+To analyse a fund, append rows of `date, cohort, asset_category, fair_value` for the note's last
+day, and leave out the bonds that the book holds. The underlying items are taken to be held
+throughout, so there are no amounts for paragraph 113.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

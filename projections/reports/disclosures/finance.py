@@ -1,6 +1,15 @@
 """Insurance finance income or expenses against the investment return (IFRS 17.110).
 
-Every line is an account of the income statement, so the note cannot part from it.
+Each source has its accounts in profit, their subtotal, its accounts in OCI before tax, and a total.
+The totals' keys are `investment`, `insurance` and `reinsurance`, and each subtotal's adds
+`_in_profit`. The net `total` is split into `in_profit` and `in_oci`.
+
+Every line is an account of the income statement. So reinsurance finance includes changes in the
+risk of non-performance, and exchange differences in profit are left out. An asset or its income is
+under a product or portfolio only if it names a cohort. If the book has no investment return, those
+lines are empty.
+
+The same days of the year before stand beside each amount, in CSV with the suffix `_year_before`.
 """
 
 from collections.abc import Iterator, Sequence

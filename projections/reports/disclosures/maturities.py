@@ -1,4 +1,25 @@
-"""When the cash flows of portfolios that are liabilities fall due (IFRS 17.132(b) and (c))."""
+"""When the cash flows of portfolios that are liabilities fall due (IFRS 17.132(b) and (c)).
+
+Contracts issued and reinsurance held each have a table by year from the reporting date, both
+undiscounted and at present value. A net outflow is positive. The portfolios in assets follow in one
+line, which leads to the present value in the reconciliations.
+
+- The risk adjustment is left out, and so is remaining coverage under the premium allocation
+  approach.
+- A claim with a payment pattern is in the years in which it is paid. Foreign currencies are at the
+  closing rate, and each cohort's rounding is in its largest year.
+- What has no date has its own line: guarantees, premiums due or in advance, the allowance for a
+  reinsurer's default, and manual journals. Anything else is `not_analysed`, which the close
+  workbook checks is nil.
+- The amounts payable on demand are the `cash_surrender_value` reported at the date. Only
+  account-value cohorts can give one, and the note names those and the participating cohorts that
+  have none.
+
+With `--as-reported`, the totals are those that the close stored, and the years come from a replay
+on its events and settings. `--comparatives` is refused for a period that a later close restated.
+CSV has `date`, `contracts`, `part` (`maturities` or `on-demand`), `line`, `undiscounted`,
+`present_value` and `amount`.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,13 @@
-"""The effect of contracts initially recognised in the period (IFRS 17.107-108)."""
+"""The effect of contracts initially recognised in the period (IFRS 17.107-108).
+
+It has columns for cohorts that are not onerous, onerous and acquired. A cohort counts as onerous if
+its new layers made or reversed a loss in the span. The risk adjustment and CSM tie to that line of
+`components`.
+
+Present values are translated at the average rate, as they were posted. Under
+`interim=year-to-date`, a correction to a closed period's new business is "not analysed", and so is
+the effect on it of exchange rates.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""The analysis of insurance revenue (IFRS 17.106), and of reinsurance premiums allocated."""
+"""The analysis of insurance revenue (IFRS 17.106), and of reinsurance premiums allocated.
+
+It shows the expected claims and expenses, the risk adjustment and CSM released, and the acquisition
+cash flows recovered. It ties to the figures `revenue` and `reinsurance_premiums`.
+"""
 
 from collections.abc import Iterator
 

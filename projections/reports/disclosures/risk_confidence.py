@@ -2,6 +2,14 @@
 
 The book holds no distribution of outcomes, so the level is an input. The whole book's level allows
 for diversification between portfolios, so it is never shown as a portfolio's, nor the reverse.
+
+Give the levels under `[notes.confidence]` in the basis file. A level stands until a later one is
+given, and the note says when it uses an earlier one or has none. With `--as-reported` the levels
+are those that the close sealed, or today's if it had none.
+
+The risk adjustment is that of remaining coverage and incurred claims together, by portfolio, at
+`--as-of` and at the last year end. CSV has `date`, `portfolio` (or the `--by` column), `contracts`,
+`line` (`group` or `whole_book`), `given_for`, `risk_adjustment` and `confidence_level`.
 """
 
 import datetime as dt

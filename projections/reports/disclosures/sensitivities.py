@@ -3,6 +3,29 @@
 IFRS 17.128(a) wants insurance risk before and after reinsurance, and market risk beside the assets.
 Each effect is a replay with the change less one without it, so it allows for whatever the CSM, a
 loss component or OCI takes.
+
+The lines are `issued`, `held` (reinsurance), `net` and `assets`, all before tax, and then `tax` and
+`total`. A treaty's CSM is positive when it is a net gain. The CSM takes a change at locked-in rates
+and the liability takes it at current rates, so higher claims can raise equity where rates have
+risen since issue.
+
+Name your own under `[notes.sensitivities]` in the basis file. Otherwise the note moves claims 5%
+each way, expenses 10% up, every curve 100 basis points each way, and each foreign currency 10% up.
+Whether those changes are reasonably possible is for you to judge. One that cannot be made has no
+amounts, and the note gives the reason.
+
+A shock scales only what it names, so supply a model run where that is too crude:
+
+- A supplied risk adjustment, guarantee or fair value stays as it is.
+- A shock of claims scales investment components and every treaty's recoveries by the same share.
+  That does not suit savings contracts or excess-of-loss cover.
+- A shock of curves does not revalue underlying items, nor the cash flows that depend on them.
+- There is no shock of lapses or of equity prices.
+
+With `--as-reported`, the replays use the events and settings of the close, but a sensitivity's
+files are read as they are now. `--comparatives` is refused for a period that a later close
+restated. The close workbook has no sheet for this note. CSV has `date`, `risk`, `sensitivity`,
+`line`, `profit`, `equity`, `csm` and `reason`.
 """
 
 from collections.abc import Iterator, Mapping

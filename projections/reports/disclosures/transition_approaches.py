@@ -1,4 +1,15 @@
-"""The CSM's reconciliation and insurance revenue, by approach to transition (IFRS 17.114)."""
+"""The CSM's reconciliation and insurance revenue, by approach to transition (IFRS 17.114).
+
+The part `csm` has the CSM's lines from `components`, and the part `revenue` includes contracts
+under the premium allocation approach. The year before stands beside them. A cohort's transition
+event chooses its column, and its later layers go with it.
+
+- `modified_retrospective` has `carried` cohorts with that `transition_approach`.
+- `fair_value` has `fair-value` transitions, and `carried` cohorts with that approach.
+- `other` has fully retrospective cohorts, acquired cohorts and those with no transition.
+- `not_given` has `carried` cohorts with no `transition_approach`. To give one later, reverse the
+  event and append it again.
+"""
 
 from collections.abc import Iterator, Mapping
 

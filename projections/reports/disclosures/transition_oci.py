@@ -2,6 +2,16 @@
 
 Such a group's AOCI was determined under C18(b), C19(b), C24(b) or C24(c), while that on its assets
 was not. The two no longer offset as they would have, so the assets' side is disclosed.
+
+The note rolls forward the accumulated OCI (AOCI), before tax, on the bonds that name a cohort with
+`rate_changes=oci` under the modified retrospective or fair value approach. A memo line gives the
+AOCI on those contracts, and the part `balance-sheet` leads to the AOCI on all assets. Bonds that
+name no cohort are never included, and a cohort stays for as long as its bonds have AOCI.
+
+A cohort under the fair value approach is left out if its AOCI was determined retrospectively
+(C24(a)). Say so with `retrospective_aoci=yes` on its transition. Outside the variable fee approach,
+a `fair-value` transition says so already if it has an `aoci` that is not nil, or an earlier
+`locked_in_date`.
 """
 
 from collections.abc import Iterator

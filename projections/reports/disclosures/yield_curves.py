@@ -1,4 +1,18 @@
-"""The curves that discount the cash flows, at the date and at the last year end (IFRS 17.120)."""
+"""The curves that discount the cash flows, at the date and at the last year end (IFRS 17.120).
+
+The rates are current annual effective spot rates at 1, 2, 3, 5, 10, 15, 20 and 30 years. There is a
+row for each currency and curve in use. Locked-in curves are not shown, nor are cohorts with
+`paa_discounting=no`.
+
+- A row includes any `illiquidity_premium` and `default_allowance`, and memo rows give the parts.
+- A curve that was last set before the date has aged along its forward rates, and a remark says so.
+- A cohort with a `fixed_curve` has both curves, and its main one is marked as being for claims that
+  vary.
+- With `--as-reported`, each date takes the events and settings of the close that holds it.
+
+CSV has `date`, `currency`, `curve`, `cash_flows` (`fixed` or `varying`), `line` (`rate`, `base`,
+`illiquidity_premium` or `default_allowance`), and `year_1` to `year_30`.
+"""
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
