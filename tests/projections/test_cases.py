@@ -8,7 +8,8 @@ import pytest
 from replay import Book
 
 CASES = sorted(path.parent for path in (Path(__file__).parents[1] / "cases").glob("*/expected.csv"))
-MANUAL = (Path(__file__).parents[2] / "docs" / "examples.md").read_text(encoding="utf-8")
+PAGE = Path(__file__).parents[2] / "docs" / "accounting" / "published-examples.md"
+MANUAL = PAGE.read_text(encoding="utf-8")
 
 
 def compared(case, folder):
