@@ -54,7 +54,8 @@ class PeriodClosed(Event):
     """The close of the period that ends on `date`: what was reported, and from which events.
 
     A command records it, and no file can. After it, an event or a reversal dated on or before
-    `date` needs `--late`. No measurement uses what a close holds as a fact.
+    `date` needs `--late`, unless it only gives a dimension. No measurement uses what a close holds
+    as a fact.
     """
 
     kind = "close"

@@ -59,7 +59,10 @@ class CohortOpened(Event):
     payment_pattern: Annotated[Text, AfterValidator(payment_patterns.checked)] = ""
     """The shares of a layer's claims that are paid so many months after they are incurred, as in
     `0=50%|12=30%|24=20%`. By default claims are paid as they are incurred. It cannot be given with
-    `fixed_curve`."""
+    `fixed_curve`. The months are whole, and the shares add up to 100%. It applies to the claims of
+    layers and of changes, with their investment components, but not to expenses or to estimates of
+    incurred claims.
+    """
     limited_pay: bool = False
     """`yes` if premiums end before cover does, so that US GAAP holds a deferred profit liability
     (DPL)."""
@@ -84,7 +87,8 @@ class CohortOpened(Event):
     `30%`. It is required with `covers`."""
     non_performance: Share = 0.0
     """For reinsurance held: the share of every expected recovery that the reinsurer may fail to
-    pay."""
+    pay. Every basis applies it, and it can be given beside `default_risk`.
+    """
     default_risk: Name | None = None
     """For reinsurance held under IFRS 17: the name of a flat spread, whose rate is the share of
     recoveries that the reinsurer's default is expected to cost in a year."""
@@ -93,7 +97,9 @@ class CohortOpened(Event):
     if a default in its last month would not cost it."""
     retroactive: bool = False
     """For reinsurance held under IFRS 17: `yes` if it covers claims that occurred before it was
-    bought. Its `contract` must be `general`."""
+    bought. Its `contract` must be `general`. Give its recoveries as a layer's `claim`, with
+    `coverage_units` until they are settled. It has no loss-recovery component.
+    """
     fixed_curve: Name | None = None
     """A second curve, for the cash flows that do not vary with the return on assets: `fixed_claim`,
     premiums and expenses. `curve` then discounts only the other claims."""
@@ -135,6 +141,17 @@ class CohortClassified(Event):
     Reports group and filter by dimensions, and no measurement reads them. A file may give them in
     these columns, or have a column for each dimension beside `date` and `cohort`, headed
     `dimension:NAME` or named with `--dimension`.
+
+    If all those columns are among `segment`, `channel`, `region` and `category`, a table of its own
+    need not name them. An empty cell leaves the value as it was. The dimension `category` takes the
+    place of `product` in the notes, and a cohort with no category stays under its product.
+
+    To correct a value on its own date, reverse it first. A value may be dated in a closed period
+    without `--late`, since it changes nothing that was sealed. As reported, a closed date cannot be
+    grouped by a dimension that was first given after its close.
+
+    A filter nets only the cohorts that it keeps. So if it divides a portfolio, that part may be on
+    the other side of the IFRS 17 balance sheet.
     """
 
     kind = "dimension"

@@ -131,6 +131,14 @@ class ManualJournal(Entries):
 
     The rows that share `date`, `journal` and `basis` are one journal, which is posted on `date`.
     Give `reason`, `preparer` and `approver` on one of its rows, or the same on every row.
+
+    A journal stays in its accounts even if its cohort is derecognised, so one that clears it may be
+    dated after that. A line to `income_tax`, `oci_tax` or `oci_bond_tax` is not taxed again. A
+    journal for one basis follows that basis if it is closed and then renamed.
+
+    A late journal is taken up by the first open period, in the step
+    `out_of_period: manual_journal`. If the close treats it as an error of an earlier year, the step
+    is `journals_of_earlier_years`.
     """
 
     kind = "manual_journal"
@@ -150,7 +158,9 @@ class ManualJournal(Entries):
     """Who approved it. The same name as the preparer's gets a warning."""
     auto_reverse: bool = False
     """`yes` to reverse it on the first day of the next reporting period, by the calendar of the
-    basis."""
+    basis. So on a quarterly calendar it is reversed within the year, even under
+    `interim=year-to-date`, while `calendar=year` reverses it in the next year.
+    """
 
     def summary(self) -> str:
         currency = self.currency or ""

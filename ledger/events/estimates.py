@@ -84,7 +84,10 @@ class LayerAdded(Estimate):
     """Your name for the layer. Two layers of one cohort and date need names. A layer with no name
     goes by its date."""
     payment_pattern: Annotated[Text, AfterValidator(payment_patterns.checked)] = ""
-    """When its claims are paid, as in `0=50%|12=50%`, in place of its cohort's pattern."""
+    """When its claims are paid, as in `0=50%|12=50%`, in place of its cohort's pattern. Give it in
+    every row. `0=100%` pays the claims as they are incurred. The layer keeps its pattern through
+    every later change.
+    """
 
     def identified_by(self) -> Identity:
         """A layer with no name is known by its date."""

@@ -80,6 +80,9 @@ class ExchangeRateSet(Event):
     publish. With `--value currency=EUR`, 1.25 under `USD` means that 1 EUR buys 1.25 USD. With
     `--value into=EUR` it means that 1 USD buys 1.25 EUR. An empty or `N/A` cell is a currency that
     was not quoted that day.
+
+    A rate may be quoted either way round, but a replay uses only rates against the book's currency.
+    A missing rate stops the replay.
     """
 
     kind = "exchange_rate"
@@ -106,7 +109,9 @@ class ExchangeRateSet(Event):
 class TaxRateEnacted(Event):
     """A rate of income tax that was enacted on `date`.
 
-    From its effective date on, it replaces every rate that was enacted before it.
+    From its effective date on, it replaces every rate that was enacted before it. The book's first
+    rate covers the whole of the period in which it starts. If there was no tax before it, append a
+    rate of 0 for that time.
     """
 
     kind = "tax_rate"

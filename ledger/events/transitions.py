@@ -14,6 +14,9 @@ class BalancesCarried(Event):
     `date` is that of the cohort's first layer, which holds its remaining cash flows. One row can
     give both the IFRS 17 and the US GAAP amounts. A basis that finds none of its own stops and
     names the cohort.
+
+    Premiums and acquisition costs dated before the transition are refused, as are claims and
+    expenses of an earlier period, since the balances already reflect them.
     """
 
     kind = "transition"
@@ -32,19 +35,33 @@ class BalancesCarried(Event):
     and separate accounts may have both, and acquired contracts have neither."""
     fair_value: Amount | None = None
     """The fair value of the contracts, or the consideration received for them. It is required
-    unless `transition` is `carried`, and then it is refused."""
+    unless `transition` is `carried`, and then it is refused. It includes any separate account
+    assets.
+    """
     csm: Amount | None = None
     """The IFRS 17 contractual service margin (CSM) that is `carried`. A treaty's net cost is
     negative."""
     loss_component: Size | None = None
-    """The IFRS 17 loss component that is `carried`. A cohort has this or a `csm`."""
+    """The IFRS 17 loss component that is `carried`. A cohort has this or a `csm`. Of treaties, only
+    a short-duration one can give it, and it then replaces the treaty's share of the covered losses.
+    """
     aoci: Amount | None = None
     """The accumulated other comprehensive income before tax, with a gain positive. The ledger locks
-    in the current curve, shifted in parallel so that it leaves this amount."""
+    in the current curve, shifted in parallel so that it leaves this amount. Give the AOCI on the
+    cash flows alone: if the risk adjustment is discounted, the ledger adds its AOCI. LDTI uses the
+    same shifted curve, so its AOCI differs from this amount.
+
+    Beside `locked_in_date`, it fixes the effective yield of an `indirect-participating` cohort, and
+    includes the AOCI on the incurred claims that are carried in. If that date's curve already
+    leaves this amount, the claims stay on that curve. Under the variable fee approach it is carried
+    in as it is given.
+    """
     liability: Amount | None = None
     """The US GAAP carrying amount at locked-in rates, before DAC and deferred profit. For a treaty
     it is the recoverable, for a short-duration cohort the unearned premium, and for an
-    account-value cohort the account value plus any additional liability."""
+    account-value cohort the account value plus any additional liability. IFRS 17 needs it too,
+    under the premium allocation approach and for a separate account.
+    """
     dac: Size | None = None
     """The deferred acquisition costs (DAC). For a treaty it is the ceding commission that is not
     yet amortised."""
@@ -56,7 +73,10 @@ class BalancesCarried(Event):
     layers: tuple[Name, ...] = ()
     """The layers that were in force, separated by `|`. Any other layer of that date is new
     business, and a layer with no name goes by its date. By default only the layer whose name sorts
-    first is carried in."""
+    first is carried in. The layers that are carried in share the balances and one locked-in curve.
+    Under the premium allocation approach they share the unearned premium by the value of their
+    outflows.
+    """
     unrecovered_acquisition: Amount | None = None
     """The acquisition cash flows, paid or still to pay, that IFRS 17 revenue has yet to recover
     (B125). It is only for `carried`. Without it, only those still to pay are recovered."""
@@ -100,8 +120,8 @@ class BalancesCarried(Event):
 class CohortDerecognised(Event):
     """The end of all a cohort's obligations, incurred claims included, at the end of `date`.
 
-    None of the cohort's events may be dated later, so reverse any that are. For part of a cohort,
-    append a change in estimates instead.
+    None of the cohort's events may be dated later, apart from manual journals and dimensions, so
+    reverse any that are. For part of a cohort, append a change in estimates instead.
     """
 
     kind = "derecognition"

@@ -98,6 +98,17 @@ class Ifrs17Settings(_Valued, AllocationSettings, GeneralSettings):
     separate_accounts: Literal["variable-fee", "general"] = Field(
         "variable-fee", description="The model for contracts held in a separate account"
     )
+    """The model for a cohort that is marked `separate_account`. `variable-fee` is the variable fee
+    approach, with the separate account's assets as the underlying items, so the insurer's share of
+    their return adjusts the CSM (IFRS 17.45). `general` is the general model, under which market
+    gains and losses do not adjust the CSM. Choose it if the contracts do not meet the conditions of
+    B101, which the ledger does not test.
+
+    Under both, the assets equal the account value, and their return is the cohort's
+    `interest_credited`. That is shown as investment income, so do not also record it as
+    `investment_income`. A transition must give the account value as `liability`, which brings in
+    assets to match.
+    """
 
 
 class LdtiSettings(
@@ -117,8 +128,8 @@ class LegacyGaapSettings(GrossProfitSettings, LockedGaapSettings):
         True, description="Whether limited-payment cohorts defer their profit, as FAS 97 requires"
     )
     """Whether a `limited_pay` cohort defers its gross premiums less its net premiums. `yes`
-    releases that profit over the cover, as FAS 97 requires (ASC 944-605-30-2A). `no` earns it as
-    the premiums fall due, as FAS 60 first did.
+    releases that profit over the cover, as FAS 97 requires (ASC 944-605-25-4A, 35-1). `no` earns it
+    as the premiums fall due, as FAS 60 first did.
     """
 
 

@@ -2,6 +2,8 @@
 
 Labels and titles are for people, and may be reworded. Programs find a table, a row or a column by
 its key.
+
+The explorer's API gives each row's `key`. Where a note's CSV has a column `line`, that is the key.
 """
 
 from collections.abc import Mapping

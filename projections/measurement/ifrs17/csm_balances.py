@@ -3,6 +3,10 @@
 A group has one or the other, so they are the two signs of one number: its unearned profit. That
 takes every gain and loss in full, and needs no rule for dividing one between the two balances. It
 grows and runs off as a CSM or as a loss component, whichever the last adjustment left it.
+
+Under retrospective unlocking, the CSM is the initial CSM and all its adjustments, with interest,
+times the share of the lifetime units that remains. Discounted units of the past earn interest too.
+A loss component opens only once that whole sum is used up.
 """
 
 from collections.abc import Sequence

@@ -9,6 +9,10 @@ bond rates, which come from the book's curves, or before a layer's issue are the
 The value at issue reduces the margin. Its run-off and the effect of new rates are finance expense
 and never OCI, or under the variable fee approach adjust the CSM. The standard error is added up
 over layers and cohorts, so for more than one layer it is an upper bound.
+
+A dated change of the volatility, reversion, term, scenarios or seed is the step
+`financial_assumption` (IFRS 17.B97(a), B113(b)). Such a step is measured on each layer's own curve,
+and the rest of its effect is in `rate_change`.
 """
 
 import datetime as dt
@@ -70,6 +74,8 @@ class GuaranteeSettings(Settings):
     )
     """The spread that the insurer keeps, so that a generated guarantee costs something once the
     bonds yield less than `guaranteed_rate` plus this. The ACLI and IAA's paper of 2004 uses 0.0125.
+    A dated change is the step `assumption`, since what the insurer chooses to credit relates to
+    future service (IFRS 17.B98).
     """
     guarantee_volatility: Annotated[float, _FINANCIAL] = Field(
         0.142, ge=0, le=1, description="The yearly volatility of the log of the bond rate"

@@ -2,6 +2,8 @@
 
 The valuation measures it at the period's start, as one of the period's changes. So the CSM takes it
 up before the period's interest, and the loss component before it runs off.
+
+Under the premium allocation approach it also replaces the period's expected cash flows and units.
 """
 
 from collections.abc import Sequence

@@ -6,6 +6,15 @@ is the same arithmetic, apart from what `Rules` holds.
 
 Unearned premium accretes no interest. IFRS 17.56 allows that only where no premium is due more than
 a year from the service that it pays for, or there is no significant financing component.
+
+The items of IFRS 17.55(b) are these steps:
+
+    (i)   premiums received        unearned_premium      premiums_received
+    (ii)  acquisition cash flows   deferred_acquisition  acquisition_paid
+    (iii) their amortisation       deferred_acquisition  amortisation
+    (iv)  a financing component    none
+    (v)   revenue                  unearned_premium      release
+    (vi)  investment components    unearned_premium      investment_component
 """
 
 from dataclasses import replace
@@ -150,7 +159,8 @@ class EarningSettings(Settings):
     )
     """How short-duration premiums are earned (IFRS 17.B126). `time` earns each layer in equal
     months of its cover. `coverage_units` follows the units supplied, and `claims` follows expected
-    claims.
+    claims. B126 permits a pattern other than time only where the release of risk differs
+    significantly from time.
 
     A layer's cover is the rows in which its `coverage_units`, or else its `in_force`, is not zero.
     Without those, it runs from the first row to the last that has claims beyond investment
@@ -173,7 +183,8 @@ class AllocationSettings(EarningSettings, risk.RiskSettings, FulfilmentSettings)
     )
     """Acquisition cash flows under the premium allocation approach. `deferred` amortises them as
     the premium is earned. `expensed` charges them at once, which IFRS 17.59(a) permits only where
-    each contract's cover is a year or less.
+    each contract's cover is a year or less. A treaty's commission reduces the premiums allocated
+    over its cover, whatever this says (86(b)).
     """
     paa_discounting: bool = Field(
         True, description="Whether their incurred claims and onerous test are discounted"

@@ -3,6 +3,10 @@
 The generator is that of the ACLI and IAA's 2004 universal life study, Appendix 1C:
 
     r(t) = r(t-1) x exp(volatility x z) + (mean - r(t-1)) x reversion + trend(t)
+
+`z` is standard normal, and `mean` is the curve's farthest forward rate. `trend` is solved so that
+each year's expected rate equals its forward rate. The paper does not print its account values, so
+its amounts are not reproduced.
 """
 
 from dataclasses import dataclass

@@ -6,6 +6,9 @@ stays in equity, and the bonds' later returns are the insurer's own.
 
 In a projection the fund earns the current curve, takes in premiums, pays out investment components,
 and is withdrawn when claims end. That starts with the first whole period projected.
+
+A fund's whole return is in profit, so only bonds make a difference between the book yield and the
+whole finance expense. A loss component takes its interest through the variable fee alone.
 """
 
 import datetime as dt

@@ -7,6 +7,11 @@ The margin is never negative, and absorbs no change in estimates. A cohort has o
 later layer resets without moving the earlier layers' margin. Where the paper resets the spread on
 recognising a loss, the loss is here a balance of its own, which runs off as claims and expenses
 fall due. The paper does not print its cash flows, so its liabilities are not reproduced.
+
+The paper, Renewal Premiums and Discretionary Participation Features of a Life Insurance Contract,
+finds that leaving out renewal premiums makes each sale a loss. Take three yearly premiums of 100,
+commission of 90 and claims of 150, at no interest and on level capital. Each year earns 20. A view
+with only the first premium, and the claims of 40 that go with it, loses 30 in the first year.
 """
 
 import datetime as dt

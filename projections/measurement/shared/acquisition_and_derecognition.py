@@ -4,8 +4,10 @@ Under IFRS 17, claims that occurred before an acquisition are remaining coverage
 estimate of them in the period of acquisition is a layer named `(acquired) claims of DATE`, which
 assumption changes and scalings do not reach. A payment is a claim incurred on its own day. Their
 coverage units are the estimate's own, or else follow its claims, with as many units to a claim as
-the unexpired cover has. Under premium allocation the whole consideration is unearned premium,
-shared over the layers by the value of their outflows.
+the unexpired cover has. Layers that are taken in and expect no claims then provide none. Under
+premium allocation the whole consideration is unearned premium, shared over the layers by the value
+of their outflows. The cohort is tested for a loss on the day of acquisition (B95A), and a further
+loss goes to the first period's profit.
 
 A derecognised cohort is measured as usual to the end of that day, on that day's curve. Its bonds
 and fund stay in the book.

@@ -62,7 +62,8 @@ class UnitSettings(Settings):
     """How an assumption change revises the units of its own period (IFRS 17.B119(b)). `dated`
     replaces them from the day after its date. If its first row starts later, the days between keep
     their units, so write a row of zero for a pause in cover. `closing-run` replaces them from its
-    first row, even before its date, but never in an earlier period.
+    first row, even before its date, but never in an earlier period. The setting applies to every
+    driver, and to the earning of premiums. It never replaces the period's expected cash flows.
     """
 
 

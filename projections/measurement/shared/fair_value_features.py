@@ -129,8 +129,8 @@ class FeatureSettings(Settings):
 
     fair_values: Features = Field("all", description=_CARRIED)
     """The features whose supplied fair values are carried: `embedded-derivative`,
-    `market-risk-benefit`, `all` for both, or `none`. US GAAP carries both (ASC 944-40-25-25B to
-    25-25D).
+    `market-risk-benefit`, `all` for both, or `none`. US GAAP carries both (ASC 944-40-25-25B,
+    30-19C).
     """
     own_credit_in_oci: InOci = Field("issued-market-risk-benefit", description=_IN_OCI)
     """The features whose change in `own_credit` goes to OCI and not to income.
@@ -153,8 +153,8 @@ class SeparatedSettings(FeatureSettings):
     """
     own_credit_in_oci: InOci = Field("all", description=_IN_OCI)
     """The features whose change in `own_credit` goes to OCI and not to profit. IFRS 9 takes a
-    derivative's whole change to profit, so set `none` to follow it. Under `ifrs17` a report's
-    heading says so if any goes to OCI.
+    derivative's whole change to profit, so the default, `all`, departs from it. Set `none` to
+    follow it. Under `ifrs17` a report's heading says so if any goes to OCI.
     """
 
 

@@ -57,8 +57,8 @@ class Fas60Settings(ProfitBaseSettings, units.CostSettings):
         False, description="Whether limited-payment cohorts defer their profit, as FAS 97 requires"
     )
     """Whether a `limited_pay` cohort defers its gross premiums less its net premiums. `yes`
-    releases that profit over the cover, as FAS 97 requires (ASC 944-605-30-2A). `no` earns it as
-    the premiums fall due, as FAS 60 first did.
+    releases that profit over the cover, as FAS 97 requires (ASC 944-605-25-4A, 35-1). `no` earns it
+    as the premiums fall due, as FAS 60 first did.
     """
 
 

@@ -1,8 +1,14 @@
 """The claims development table, and its tie to the liability for incurred claims.
 
 It shows estimates and cumulative payments by accident year (IFRS 17.130; ASC 944-40-50-4B). It is
-built from `incurred` estimates, and from claims and expenses paid. To load a cumulative triangle,
-give each year's rise in paid as a payment, and incurred less paid as an estimate.
+built from `incurred` estimates, and from claims and expenses paid.
+
+To load a cumulative triangle, date each cell at the end of its year, and give the last day of its
+accident year as `incurred`. The year's rise in paid claims is an actual `claim`. Incurred less paid
+is an `incurred` estimate, whose rows spread it over the years in which you expect to pay it.
+Suppose that paid claims rise from 340 to 740, and incurred claims are 1,070. That is a payment of
+400 and an estimate of 330. `aledger append --triangle` makes the payments from a paid triangle, but
+not the estimates.
 
 - Accident years are financial years, named by the year in which they end. The printed triangles
   have the last ten year ends.

@@ -7,6 +7,9 @@ rules of `coverage-and-claims`.
 A cohort's changes in estimates are shown as not adjusting the CSM if its CSM took none of them in
 the span. If it took some, the rest is "beyond what the CSM absorbs", in the present value column.
 The variable fee adjusts the CSM as future service, and the present value has the finance expense.
+
+A manual journal to the CSM of a cohort under the premium allocation approach is the memo line
+`csm_under_paa`.
 """
 
 from collections.abc import Iterator

@@ -5,7 +5,8 @@ today's CSM. There are ten single years from `--as-of`, which must end a reporti
 bands of five.
 
 It leaves out every later event. Actual cash is taken to be as expected, curves age along their
-forward rates, and exchange rates do not change.
+forward rates, and exchange rates do not change. A manual journal to the CSM has a line of its own,
+and is in no year even if it reverses itself.
 """
 
 from collections.abc import Iterator

@@ -2,7 +2,8 @@
 
 IFRS 17.128(a) wants insurance risk before and after reinsurance, and market risk beside the assets.
 Each effect is a replay with the change less one without it, so it allows for whatever the CSM, a
-loss component or OCI takes.
+loss component or OCI takes. The change is made on `--as-of`, so its effect on profit is the same
+for the period and for the year.
 
 The lines are `issued`, `held` (reinsurance), `net` and `assets`, all before tax, and then `tax` and
 `total`. A treaty's CSM is positive when it is a net gain. The CSM takes a change at locked-in rates

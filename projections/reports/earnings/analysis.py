@@ -40,10 +40,13 @@ period's claims, and then each change. So its assumption changes differ from the
 statement's remeasurement. Their effect on interest stays in the investment result, and their
 effect on DAC stays in amortisation.
 
-The report covers the last period, or the periods that `--from` or `--span` gives. Beside
-`amount` are `prior_period` (as many months just before), `prior_year` and `plan`. Each has a
-column such as `against_plan`, which is `amount` less it. A comparative that does not exist is
-empty.
+The report covers the last period, or the periods that `--from` or `--span` gives. Beside `amount`
+are `prior_period` (as many months just before), `prior_year` and `plan`. Each has a column such as
+`against_plan`, which is `amount` less it. A comparative that does not exist is empty.
+
+On the screen, the five largest differences from each comparative follow, before tax, by cohort and
+driver. The sections `expected`, `short_duration`, `other_contracts`, `reinsurance` and `investment`
+count as one driver each there, since their lines offset each other.
 
 `--plan` takes `close:DATE`, an event's number or a time, and projects the book as it was known
 then. A budget takes assumption changes as `assumptions`, and a driver that it leaves out is

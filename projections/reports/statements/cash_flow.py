@@ -8,10 +8,12 @@
   withdrawals from account-value contracts issued. A withdrawal is the `account_released`, and
   the rest of the claim is operating.
 
-A separate account's deposits and withdrawals pass through its assets, so only its charges show.
-A manual journal that moves cash has its own line, in the activity of the line on its other side
-that is nearest in amount. The effect of exchange rates follows the activities. Cash that is
-loaded, or restated for an earlier year, stands beside opening cash.
+A separate account's deposits and withdrawals pass through its assets, so only its charges show. A
+manual journal that moves cash has its own line, in the activity of the line on its other side that
+is nearest in amount. That is investing for bonds, underlying items, separate account assets and
+goodwill, and financing for capital, reserves, dividends and borrowings. Late journals of one cohort
+are classified together. The effect of exchange rates follows the activities. Cash that is loaded,
+or restated for an earlier year, stands beside opening cash.
 
 The last section reconciles profit to operating cash, with no balancing item. It starts from net
 income under US GAAP, and otherwise from operating profit, which here is profit before tax.

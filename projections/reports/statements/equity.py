@@ -1,8 +1,9 @@
 """The statement of changes in equity, with a table for each period. An increase is positive.
 
-Its columns are `capital`, `retained_earnings`, `insurance_aoci`, `bond_aoci`, `other_reserves`
-and `total`. Accumulated other comprehensive income (AOCI) is after tax, and that on insurance
-includes reinsurance held and own credit risk. Its lines run from `opening` to `closing`:
+Its columns are `capital`, `retained_earnings`, `insurance_aoci`, `bond_aoci`, `other_reserves` and
+`total`. Accumulated other comprehensive income (AOCI) is after tax, and that on insurance includes
+reinsurance held and own credit risk. Retained earnings include the equity that was carried in at
+transition. Its lines run from `opening` to `closing`:
 
 - `loaded` is the capital and reserves of an opening balance sheet.
 - `transition` is what contracts and bonds that are carried in put straight into equity.

@@ -3,6 +3,9 @@
 The standard asks only for one that is consistent with the liability. The default is that of the
 cohort's DAC, as the American Academy of Actuaries' practice notes describe (LDTI, Q 6.31; purchase
 accounting, Part E).
+
+On the amount in force, premiums or claims, each period takes its share of what the acquired layers
+expected. Excess terminations then write the balance down, unless `dac_experience=prospective`.
 """
 
 from typing import NamedTuple

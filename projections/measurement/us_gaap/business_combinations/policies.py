@@ -19,8 +19,8 @@ class VobaSettings(Settings):
         Field("as-dac", description="What the value of business acquired is amortised on")
     )
     """What amortises the value of business acquired (VOBA), or the further liability. The standard
-    asks only for a basis consistent with the liability (ASC 944-805-35-3). The balance earns
-    interest on `premiums`, `claims` and `gross_profits`, and none on `in_force` or `time`.
+    asks only for a basis consistent with the liability (ASC 944-805-35-1 to 35-3). The balance
+    earns interest on `premiums`, `claims` and `gross_profits`, and none on `in_force` or `time`.
 
     `as-dac` follows the cohort's DAC. That is `in_force` under `ldti`. Before LDTI it is
     `gross_profits` for account-value and participating cohorts, `in_force` for limited-payment

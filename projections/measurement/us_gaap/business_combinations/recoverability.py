@@ -1,6 +1,16 @@
 """The premium deficiency test of the value of business acquired (ASC 944-60-15-5, 25-7, 30-2).
 
 It applies even to traditional contracts under ASU 2018-12, whose liability is not itself tested.
+
+At each period's end, VOBA above these limits is written off for good:
+
+- For traditional and limited-payment contracts, the limit is the liability at locked-in rates, plus
+  deferred profit, plus PV(premiums - claims). The older methods also deduct DAC and PV(expenses +
+  acquisition costs).
+- For account-value and participating contracts, it is unearned revenue plus PV(gross profits +
+  front-end fees). The older methods also deduct DAC and PV(acquisition costs).
+- For short-duration contracts, it is unearned premium less DAC, plus the premiums still to come,
+  less the claims, expenses and acquisition costs.
 """
 
 from collections.abc import Mapping

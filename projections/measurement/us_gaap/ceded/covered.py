@@ -1,4 +1,7 @@
-"""The cohorts that some treaties cover, and how much of each was in force before its treaty."""
+"""The cohorts that some treaties cover, and how much of each was in force before its treaty.
+
+Business is in force if its layer begins before the treaty is opened, or was carried in.
+"""
 
 from collections.abc import Callable
 from functools import cache, cached_property

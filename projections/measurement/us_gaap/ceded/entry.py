@@ -1,7 +1,8 @@
 """Entering a treaty, which makes no gain and no loss (ASC 944-40-25-33; Q 7.24).
 
-For business in force, the recoverable opens at the direct liability at that day's rates (A.87).
-What was paid less that is the cost of reinsurance (ASC 944-605-30-4).
+For business in force, the recoverable opens at the direct liability at that day's rates (A.87). For
+new business, it opens at the share of the recoveries that the consideration pays for. What was paid
+less the recoverable is the cost of reinsurance (ASC 944-605-30-4).
 
 Amounts are nil outside a treaty's first period, and are valued at that period's end.
 """
