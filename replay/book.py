@@ -213,7 +213,9 @@ class Book:
     ) -> pd.DataFrame:
         """Figures side by side, or with `bridge` the first basis's equity led to each other's.
 
-        `vary` takes the flag's text, or a dict such as `{"tax_rate": [0, 0.21]}`.
+        `vary` takes the flag's text, or a dict such as `{"tax_rate": [0, 0.21]}`. The columns are
+        `date`, `figure`, `basis` and `value`. A bridge has `date`, `from_basis`, `to_basis`,
+        `component` and `amount`.
         """
         if "basis" in choices:
             raise TypeError("compare takes its bases as its first argument")

@@ -1,4 +1,8 @@
-"""Parquet files and DataFrames. Row 1 is the header, as it would be in a sheet."""
+"""Parquet files and DataFrames. Row 1 is the header, as it would be in a sheet.
+
+A DataFrame's index counts as a column, and its NaN is an empty cell. In Parquet a null is an empty
+cell, and NaN is refused.
+"""
 
 import hashlib
 import json

@@ -28,12 +28,13 @@ class Described(NamedTuple):
     kind: str
     says: str
     columns: str
+    key: str
 
 
 def values() -> dict[str, Any]:
     """The events that files give, apart from those that commands record."""
     every = [
-        Described(kind, _says(model), table_of(columns_of(model), "Column"))
+        Described(kind, _says(model), table_of(columns_of(model), "Column"), _key(model))
         for kind, model in EVENT_TYPES.items()
     ]
     return {
@@ -50,6 +51,16 @@ def _says(model: type[Event]) -> str:
     """Its docstring, and that of its lines if it has any, since they are no one column."""
     lines = [field.says for field in fields_of(model) if field.name == "lines"]
     return "\n\n".join([said(model.__doc__, model.__name__), *lines])
+
+
+def _key(model: type[Event]) -> str:
+    """The columns that make two events of a kind the same one. An actual amount has none."""
+    if model.identity is None:
+        return ""
+    key = codes(model.identity.fields, "and")
+    if model is events.LayerAdded:
+        return f"{key}. A layer with no name has its `date` in place of `layer`"
+    return key
 
 
 def columns_of(model: type[Event]) -> list[Field]:

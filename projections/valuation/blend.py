@@ -2,8 +2,9 @@
 
 IFRS 17.B73 permits a weighted average over the period of issue, and prescribes no weights. Here
 each layer weighs as the present value of its outflows at recognition, and changes the blend from
-the start of its reporting period (28) or, where that rule does not apply, from its own date.
-Before a cohort's first layer the blend earns nothing.
+the start of its reporting period (28) or, where that rule does not apply, from its own date. Before
+a cohort's first layer the blend earns nothing. Layers with no outflows at all count equally. For
+the time before a curve's own date, the blend takes that curve's first forward rate.
 """
 
 from collections.abc import Sequence

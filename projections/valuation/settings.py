@@ -121,8 +121,9 @@ class Settings(BaseModel):
     view: Annotated[str, _VIEW] = Field(
         "", description="The named view whose estimates replace the untagged ones"
     )
-    """The name of a view, which is a rival set of estimates stored in the same book. Its estimates
-    replace those that name no view.
+    """The name of a view, which is a rival set of estimates stored in the same book. Its columns
+    replace those of the matching estimates that name no view, and the other columns stay. Actual
+    amounts are the same in every view, but `--project` takes the view's own flows as actual.
     """
 
 

@@ -5,6 +5,8 @@ undo it. A change is measured at its period's end; until then the extra cash is 
 each flow is shocked once. A shock of claims scales their investment component, but not claims
 already incurred. A curve shock starts from the curve in force, aged to its date. A shock `at` a
 date changes no cash, and a later estimate in the book replaces it.
+
+A shock of flows `after` a date implies a projection. `from 2022-01-01` means `after 2021-12-31`.
 """
 
 import datetime as dt

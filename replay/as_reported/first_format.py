@@ -1,8 +1,9 @@
 """Closes of format 0001, which stored each account's balance and a digest, but no journal.
 
-Such a close is replayed from its events and settings. Where the replay has the sealed digests it
-is the journal. Otherwise the step `as_sealed` takes each account to its sealed balance, so that
-the trial balance and the statements are those that were reported.
+Such a close is replayed from its events and settings. Where the replay has the sealed digests it is
+the journal. Otherwise the step `as_sealed` takes each account to its sealed balance, so that the
+trial balance and the statements are those that were reported. Where several cohorts differ, that
+step has no cohort. The first open period takes it back as a corrected calculation.
 """
 
 import hashlib

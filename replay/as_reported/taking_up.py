@@ -5,6 +5,9 @@ The causes are told apart by changing one thing at a time, from what the last cl
     calculation   today's code, on that close's events and settings
     late          then today's events
     settings      then today's settings, which is the restated history
+
+A few minor units from another processor are a corrected calculation too, so that the feed stays
+complete.
 """
 
 import datetime as dt

@@ -1,4 +1,8 @@
-"""Reads a budget: amounts by date and driver, and perhaps by cohort. A gain is positive."""
+"""Reads a budget: amounts by date and driver, and perhaps by cohort. A gain is positive.
+
+A driver is named by its key or its title. `start` can be left out if the file has two or more
+evenly spaced month ends.
+"""
 
 import datetime as dt
 import unicodedata

@@ -1,4 +1,8 @@
-"""Events and shocks that a replay lays over a book, without storing them."""
+"""Events and shocks that a replay lays over a book, without storing them.
+
+The events are checked as in an append, except that closed periods are no bar. Their actual amounts
+move the start of a projection.
+"""
 
 import datetime as dt
 from collections import defaultdict

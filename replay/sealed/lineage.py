@@ -1,4 +1,16 @@
-"""Which closes are of one basis. It keeps its identity when its settings or its name change."""
+"""Which closes are of one basis. It keeps its identity when its settings or its name change.
+
+A basis continues the first sealed basis of its method that fits one of these rules:
+
+1. It has the same name and settings.
+2. It is a file of the same name.
+3. It has the same settings.
+4. It has a name or settings that the sealed basis has had.
+5. It replaces the only basis of its method. This rule does not apply to a close of format 0001.
+
+A basis that comes back beside the one that replaced it takes up from its own last close. Any other
+is a new basis, whose first close stores its whole history.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
