@@ -34,7 +34,7 @@ class Estimate(Event):
     """The last day that each row covers. Rows must not overlap, and nothing is expected in a gap
     between them."""
     vectors: dict[Name, NDArray[np.float64]]
-    """A column for each vector that you give, such as `premium`, `claim` or `coverage_units`. A
+    """A vector is one column of a model run, such as `premium`, `claim` or `coverage_units`. A
     column headed `vector:NAME` is a driver of your own, which is read as a level."""
     cause: Text = ""
     """Free text, such as `mortality`. It labels the step of a change in the analysis of change."""

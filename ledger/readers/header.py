@@ -142,7 +142,8 @@ def find_header(grid: Grid, mapping: Mapping) -> Header:
     first = ", ".join(printable(cell, 20) for cell in lines[0][1][:8]) if lines else "nothing"
     raise NoTableError(
         f"no header of a known table is in the first {limits.HEADER_ROW} rows (the first holds "
-        f"{first}); name its columns with --rename or --mapping, or see aledger template"
+        f"{first}); name its columns with --rename or --mapping (cash needs date, type and "
+        "amount), or see aledger template"
     )
 
 

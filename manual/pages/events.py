@@ -64,7 +64,7 @@ def _columns(model: type[Event]) -> Iterator[Field]:
         if field.name == "lines":
             yield from _of_lines(model)
         elif field.name == "date" and model is events.OpeningBalances:
-            yield field._replace(name="balance_date")
+            yield field._replace(name="balance_date", says="The day before the book begins.")
         elif field.name == "currency" and model is events.Actual:
             yield field._replace(default="")  # the reader takes the cohort's, or the book's
         elif field.name != "vectors":

@@ -26,8 +26,9 @@ _EFFECTS = {
 }
 _TAKEN_TO = {"to_opening_equity": "Opening equity", "to_profit": "Profit", "to_oci": "OCI"}
 _HOW_TO_TREAT = (
-    "A gain is positive, and after tax. With --treat settings=policy, or late, settings or "
-    "calculation=error, what belongs to earlier years is posted to opening equity."
+    "A gain is positive, and after tax. What belongs to earlier years is posted to opening equity "
+    "if you give --treat settings=policy, or --treat CAUSE=error. The causes are late, settings "
+    "and calculation."
 )
 
 

@@ -13,8 +13,8 @@ _CURVE = ("locked_in_date", "aoci")
 _US_GAAP = ("liability", "dac", "deferred_profit", "additional_liability", "cost_of_reinsurance")
 _IFRS_17 = ("csm", "loss_component", "unrecovered_acquisition", *_CURVE)
 _INSTEAD = {
-    "dac": " Give unrecovered_acquisition, which may be 0, for the acquisition cash flows that "
-    "revenue is still to recover."
+    "dac": " IFRS 17 reads unrecovered_acquisition instead: give the acquisition cash flows that "
+    "revenue is still to recover, which may be 0. Keep dac if you also report under US GAAP."
 }
 
 
@@ -105,5 +105,5 @@ def _unused(event: BalancesCarried, columns: set[str], advice: Mapping[str, str]
         if getattr(event, column):
             yield (
                 f"Cohort {event.cohort}: the {column} of its transition is not used, since its "
-                f"model carries in no such thing under these settings.{advice.get(column, '')}"
+                f"model does not read it under this basis.{advice.get(column, '')}"
             )
