@@ -13,6 +13,9 @@ theme:
     - search.highlight
     - search.suggest
 
+hooks:
+  - manual/file_titles.py
+
 extra_css:
   - site.css
 
