@@ -86,6 +86,8 @@ class Request:
     """With `detail`, also find the workings of closed periods, which takes a replay of them."""
     outlook_from: dt.date | None = None
     """Leave out every event dated after this day, and take what follows to be as expected."""
+    scratch: Path | None = None
+    """An empty folder in which some replays hand snapshots to each other, in place of the cache."""
     where: Where = ()
     plan: Plan | None = None
     span: SpanName | None = None

@@ -136,13 +136,17 @@ def decode(kind: str, version: int, date: str, cohort: str, body: str, data: byt
             fields = _current(kind, version, body) | columns
             return EVENT_TYPES[kind].model_validate(fields)
         shape = _shape(kind, version, body)
-        estimate = shape.template.__copy__()
-        vars(estimate).update(date=dt.date.fromisoformat(date), cohort=cohort)
-        if data is not None:
-            vars(estimate).update(_unpack(shape, data))
-        return estimate
+        fields = {**vars(shape.template), "date": dt.date.fromisoformat(date), "cohort": cohort}
+        return _like(shape.template, fields if data is None else fields | _unpack(shape, data))
     except (ValueError, KeyError, TypeError, AttributeError):
         raise _damaged(kind) from None
+
+
+def _like(template: Event, fields: Fields) -> Event:
+    """A copy with other fields, made as unpickling makes one. `model_copy` takes far longer."""
+    event = object.__new__(type(template))
+    event.__setstate__({"__dict__": fields, "__pydantic_fields_set__": set(fields)})
+    return event
 
 
 def decode_actual(row: Fields) -> Event:

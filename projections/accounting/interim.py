@@ -6,16 +6,20 @@ often it was reported.
 """
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
+from ledger.events import LayerAdded
+from ledger.facts import Facts
+from projections.accounting.projecting import resumable, value
 from projections.accounting.projection import TABLES, Projection
 from projections.accounting.scope import Scope
 from projections.accounting.workings import workings_table
 from projections.measurement.movements import LAYER_STEPS
 from projections.valuation.periods import Periods
+from projections.valuation.tables import Valuation
 
 _MOVEMENT = ["period", "cohort", "step", "sequence"]
 _LAYER = ["period", "cohort", "layer", "sequence", "in_oci"]
@@ -23,13 +27,38 @@ _TAKEN_BACK = "Less this step for the year to the last reporting date, which was
 _CITES = "IAS 34.28; IFRS 17.B137"
 
 
-def year_to_date(scope: Scope, project: Callable[[Scope], Projection]) -> Projection:
-    """Runs `project` once for each reporting date, on a yearly calendar with a stub."""
+def years_to_each_date(scope: Scope) -> list[Scope]:
+    """For each reporting date, the scope on a yearly calendar with a stub."""
+    return [scope.with_periods(year_so_far(scope, date)) for date in scope.periods.dates]
+
+
+def value_to_each_date(
+    scopes: Sequence[Scope], names: Sequence[str], facts: Facts
+) -> Iterator[Valuation]:
+    """Each whole year is valued once, and the next year's dates take it up from there."""
+    layers = [found.event for found in facts.of(LayerAdded) if not found.event.view]
+    whole_years = Valuation.join([])
+    for scope, following in zip(scopes, [*scopes[1:], scopes[-1]], strict=True):
+        year = len(scope.periods) - 1
+        keeps = year if len(following.periods) > len(scope.periods) else None
+        # A cohort's first layer sets the curve of what came before it, so that is valued again.
+        begun = {layer.cohort for layer in layers if layer.date <= scope.periods.before(year)}
+        later = [name for name in names if name not in begun]
+        parts = [whole_years.without(later), value(scope, later, facts, keeps=keeps)]
+        standing = resumable(scope, whole_years, year)
+        parts += [value(scope, sorted(begun), facts, year, standing, keeps)]
+        valuation = Valuation.join(parts)
+        if keeps is not None:
+            whole_years = valuation.with_latest_standing()
+        yield valuation.without_standing()
+
+
+def year_to_date(scope: Scope, wholes: Iterable[Projection]) -> Projection:
+    """`wholes` are the projections of `years_to_each_date`."""
     parts: list[Projection] = []
     before: tuple[int, Projection] | None = None
-    for period, date in enumerate(scope.periods.dates):
+    for period, (date, whole) in enumerate(zip(scope.periods.dates, wholes, strict=True)):
         years = year_so_far(scope, date)
-        whole = project(replace(scope, periods=years))
         tables = {name: _last(getattr(whole, name), len(years) - 1, period) for name in TABLES}
         so_far = Projection(
             **tables,

@@ -1,6 +1,7 @@
 """Takes some cohorts from their facts to a projection: `value`, then `measure`."""
 
 import datetime as dt
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -41,17 +42,47 @@ from projections.valuation.cohorts import Cohort
 from projections.valuation.groups import Valuer
 from projections.valuation.market import CurveChoice
 from projections.valuation.periods import Periods
+from projections.valuation.resuming import can_resume
+from projections.valuation.standing import Standing, at_end_of
 from projections.valuation.tables import Valuation
 
 Measured = Mapping[str, tuple[Position, Movements, int]]
 """Each cohort's position and movements, and its column in them."""
 
 
-def value(scope: Scope, names: Sequence[str], facts: Facts, first: int = 0) -> Valuation:
-    """Reads the cohorts' estimates and actual amounts, for the periods from `first` on."""
+def value(
+    scope: Scope,
+    names: Sequence[str],
+    facts: Facts,
+    first: int = 0,
+    standing: Mapping[str, Standing] | None = None,
+    keeps: int | None = None,
+) -> Valuation:
+    """Reads the cohorts' estimates and actual amounts, for the periods from `first` on.
+
+    `standing` and `keeps` are as a `Valuer` has them.
+    """
     events = estimates_by_cohort(scope, facts)
-    groups = valuers(scope, names, first)
-    return Valuation.join([each.value(cohorts, events, facts.actuals) for each, cohorts in groups])
+    parts = [
+        replace(valuer, standing=standing or {}, keeps=keeps).value(cohorts, events, facts.actuals)
+        for valuer, cohorts in valuers(scope, names, first)
+    ]
+    return Valuation.join(parts)
+
+
+def resumable(scope: Scope, kept: Valuation, first: int) -> dict[str, Standing]:
+    """The cohorts of an earlier valuation that can be taken up at the start of period `first`."""
+    found = at_end_of(kept.standing, first - 1).items()
+    return {name: k for name, k in found if can_resume(scope.cohorts[name], scope.periods, k)}
+
+
+def last_whole_period(scope: Scope) -> int:
+    """The last that a later replay will have too, being neither a stub nor a forecast, or -1."""
+    settings, last = scope.basis.settings, scope.periods.dates[-1]
+    last = min(last, scope.forecast.after) if scope.forecast else last
+    day_after = last + dt.timedelta(days=1)
+    whole = Periods.through(day_after, day_after, settings.calendar, settings.year_end).eve
+    return bisect_right(scope.periods.dates, whole) - 1
 
 
 def estimates_by_cohort(scope: Scope, facts: Facts) -> dict[str, list[Recorded[Event]]]:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -86,6 +86,13 @@ class Scope:
         scope = cls(basis, common, periods, forecast, detail)
         scope._check_overrides()
         return scope
+
+    def with_periods(self, periods: Periods) -> "Scope":
+        """The same with other periods, which shares what does not depend on them."""
+        other = replace(self, periods=periods)
+        shared = ("cohorts", "names", "places", "market")
+        vars(other).update({name: getattr(self, name) for name in shared})
+        return other
 
     @cached_property
     def cohorts(self) -> dict[str, Cohort]:

@@ -23,7 +23,12 @@ Number = TypeVar("Number", np.float64, np.int64)
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
     """The quotient, or `otherwise` where the denominator is zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(np.not_equal(denominator, 0), np.divide(numerator, denominator), otherwise)
+        quotient = np.divide(numerator, denominator)
+    is_plain = type(quotient) is np.ndarray and not isinstance(otherwise, Traced)
+    if is_plain and np.shape(otherwise) in ((), quotient.shape[-1:]):  # it saves a pass
+        np.copyto(quotient, otherwise, where=np.equal(denominator, 0))
+        return cast(Floats, quotient)
+    return np.where(np.not_equal(denominator, 0), quotient, otherwise)
 
 
 def total(values: Floats) -> Floats:

@@ -79,11 +79,7 @@ def with_acquired_claims(
     entering: list[Layer] = []
     late: list[Layer] = []
     changes = [
-        replace(
-            each,
-            layer=ACQUIRED_CLAIMS + each.layer,
-            estimates=as_cover(each.estimates),
-        )
+        each._replace(layer=ACQUIRED_CLAIMS + each.layer, estimates=as_cover(each.estimates))
         for each in claims.changes
     ]
     for each in claims.layers:

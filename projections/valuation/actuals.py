@@ -65,8 +65,9 @@ def recorded(
     terms: Sequence[CohortOpened],
     periods: Periods,
     begins: Mapping[tuple[int, str], float],
+    first: int,
 ) -> Amounts:
-    """The cohorts' rows of `actuals` through the last period, in a fixed order.
+    """The cohorts' rows of `actuals` from period `first` through the last, in a fixed order.
 
     `begins` is when each layer begins, by its cohort and its name.
     """
@@ -74,7 +75,8 @@ def recorded(
     kind = _codes(actuals["type"], ACTUAL_TYPES)
     days = actuals["date"].to_numpy().astype("datetime64[D]")
     incurred = actuals["incurred"].to_numpy().astype("datetime64[D]")
-    rows = np.flatnonzero((cohort >= 0) & (days <= periods.days[-1]))
+    is_read = days > periods.eves[first] if first else True
+    rows = np.flatnonzero((cohort >= 0) & (days <= periods.days[-1]) & is_read)
     day = (days[rows] - np.datetime64(periods.eve)).astype(np.int64)
     calendar = np.datetime64(periods.eve) + np.arange(day.max(initial=0) + 1) * ONE_DAY
     key = (cohort[rows] * len(ACTUAL_TYPES) + kind[rows]) * len(calendar) + day

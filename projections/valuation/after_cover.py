@@ -84,6 +84,7 @@ class RollToIncurred(PeriodRoll):
                 others = [name for name in WITH_CLAIMS if estimated[name]]
                 columns = np.flatnonzero(is_own & self._is_by_payment).tolist()
                 layers.give_up_claims(columns, others, slice(int(self.edges[period]), at), sequence)
+                self.evaluator.stand_still(False)
                 self.readings[GIVEN_UP][period, columns] = 1.0
                 given_up += columns
         return np.array(given_up, dtype=np.int64)

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from projections.arithmetic.arrays import Floats, Ints, ratio, total
+from projections.arithmetic.arrays import Floats, Ints, added, ratio, total
+from projections.arithmetic.traced import zeros
 from projections.valuation.curves import Curve
 from projections.valuation.layers import Layers
 from projections.valuation.periods import Periods
@@ -50,23 +51,25 @@ def blended_logs(
     begins = np.where(present, layers.blends_from[members], np.inf)
     weights = np.where(present, layers.weight[members], 0.0)
 
-    def average(turn: int, of: Ints, moment: Ints) -> Floats:
-        weight = total(weights[: turn + 1])
-        logs = np.zeros(np.broadcast_shapes(of.shape, moment.shape))
-        for earlier in range(turn + 1):
-            share = ratio(weights[earlier], weight, 1 / (turn + 1))
-            logs = logs + share[of] * turns.logs[moment, turns.curve[members[earlier]][of]]
-        return logs
+    curve = turns.curve[members]
 
-    everyone = np.arange(width)
-    logs, offset = np.zeros(shape), np.zeros(width)
+    def average(shares: list[Floats], moment: Ints) -> Floats:
+        return added(share * turns.logs[moment, curve[at]] for at, share in enumerate(shares))
+
+    table = zeros((len(turns.moments), width), weights, turns.logs)
+    offset = np.zeros(width)
+    shares: list[Floats] = []
     for turn in range(turns.count):
         joins = turns.moment_of_start[members[turn]]
-        reached = offset + average(turn - 1, everyone, joins) if turn else offset
-        offset = reached - average(turn, everyone, joins)
-        blended = offset[cohorts] + average(turn, cohorts, turns.moment)
-        logs = np.where(times > begins[turn][cohorts], blended, logs)
-    return logs
+        reached = offset + average(shares, joins) if turn else offset
+        weight = total(weights[: turn + 1])
+        shares = [ratio(weights[earlier], weight, 1 / (turn + 1)) for earlier in range(turn + 1)]
+        offset = reached - average(shares, joins)
+        until = begins[turn + 1].max() if turn + 1 < turns.count else np.inf
+        spell = np.flatnonzero((turns.moments > begins[turn].min()) & (turns.moments <= until))
+        has_joined = turns.moments[spell, None] > begins[turn]
+        table[spell] = np.where(has_joined, offset + average(shares, spell[:, None]), table[spell])
+    return table[turns.moment, cohorts]
 
 
 class _Turns:
@@ -80,6 +83,7 @@ class _Turns:
         self.turn = np.arange(len(owners)) - np.searchsorted(owners, owners)
         self.count = int(self.turn.max()) + 1
         moments, at = np.unique(np.r_[layers.blends_from, times.ravel()], return_inverse=True)
+        self.moments = moments
         self.moment_of_start = at[: len(layers.begins)]
         self.moment = at[len(layers.begins) :].reshape(times.shape)
         distinct = {curve: code for code, curve in enumerate(dict.fromkeys(curves))}

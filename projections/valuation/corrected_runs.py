@@ -5,9 +5,15 @@ every later step, so it takes the place of the run that it corrects.
 """
 
 from collections.abc import Hashable, Iterable
+from operator import attrgetter
 
 from ledger.events import AssumptionChanged, ClaimsEstimated, Estimate, Event
 from ledger.facts import Recorded
+
+_SAME_RUN = {
+    kind: attrgetter("kind", *kind.identity.fields) for kind in (AssumptionChanged, ClaimsEstimated)
+}
+"""What a run and its corrections have in common."""
 
 
 class CorrectedRuns:
@@ -21,7 +27,7 @@ class CorrectedRuns:
         runs: dict[Hashable, list[tuple[int, Estimate]]] = {}
         for found in events:
             if type(run := found.event) is AssumptionChanged or type(run) is ClaimsEstimated:
-                key = run.kind, *(vars(run)[name] for name in run.identity.fields)
+                key = _SAME_RUN[type(run)](run)
                 runs.setdefault(key, []).append((found.sequence, run))
         for versions in (each for each in runs.values() if len(each) > 1):
             given_later: set[str] = set()

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from operator import is_
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from projections.valuation.discounts import Discounts
 from projections.valuation.layers import Layers
 from projections.valuation.market import CurveChoice, Market
 from projections.valuation.measures import Measure, OwnCurves
+from projections.valuation.sums_to_come import from_each_point, to_come
 from projections.valuation.timing import (
     FLOWS,
     as_given,
@@ -37,6 +39,14 @@ class InPeriod(NamedTuple):
     """The same with interest to the period's end."""
     interest: Floats
     """Interest on those amounts and on all later ones, from the period's start."""
+
+
+class _RunOff(NamedTuple):
+    """One measure's sums from each grid point from `first` on, curve by curve, with its factors."""
+
+    first: int
+    curves: tuple[Floats, ...]
+    sums: list[tuple[Floats, Floats | None]]
 
 
 class Evaluator:
@@ -64,6 +74,7 @@ class Evaluator:
         """By layer, the flat curve of each effective yield that has been solved for."""
         self.joined: Ints = np.zeros(0, dtype=np.int64)
         self._blend: Floats | None = None
+        self._run_off: dict[tuple[Measure, bool], _RunOff] | None = None
 
     @property
     def weights(self) -> Floats:
@@ -94,31 +105,68 @@ class Evaluator:
             return measure.reader(self, at, columns, on)
         if measure.implies_releases and on:
             return _pick(implied_releases.current_value(self, measure.vector, at, on), columns)
+        if self._run_off is not None and columns is None and self._is_plain_sum(measure, at):
+            value = self._from_run_off(measure, at, on)
+        else:
+            value = self._summed(measure, at, columns, on)
+        return value * self._for_age(measure, at, columns) if measure.by_duration else value
+
+    def stand_still(self, is_still: bool) -> None:
+        """Says whether the estimates now stay as they are for many periods, or have just changed.
+
+        While they do, one pass gives a measure at every later point.
+        """
+        self._run_off = {} if is_still else None
+
+    def _summed(self, measure: Measure, at: int, columns: Columns, on: dt.date | None) -> Floats:
         value = np.zeros(len(self.layers.each) if columns is None else len(columns))
-        rows = slice(at, at + 1 if measure.reading == "level" else None)
+        rows = slice(at, at + 1 if measure.reading == "level" else max(self.layers.extent, at + 1))
         for amounts, factors in self.terms(measure, rows, columns, on):
             if factors is None:
-                value += total(amounts)
+                value += to_come(amounts)
                 continue
             now = _pick(factors[at], columns)
             if measure.moment:
                 amounts, times, moments = self.dated(measure, amounts, factors, rows, columns)
                 if measure.moment == "years":
-                    amounts = amounts * (times - self.layers.grid.points[at]) / 12
+                    moments = moments * ((times - self.layers.grid.points[at]) / 12)
                 else:
-                    amounts = amounts * np.log(now / moments)
+                    moments = moments * np.log(now / moments)
             else:
                 moments = self.moments(measure, factors, rows, columns)
-            value += total(amounts * moments) / now
-        if measure.by_duration:
-            value *= self._for_age(measure, at, columns)
+            value += to_come(amounts, moments) / now
+        return value
+
+    def _is_plain_sum(self, measure: Measure, at: int) -> bool:
+        """Whether each interval adds the same to it, from whichever month end it is read."""
+        return (
+            measure.reading != "level" and not measure.moment and self.layers.grid.is_month_end[at]
+        )
+
+    def _from_run_off(self, measure: Measure, at: int, on: dt.date | None) -> Floats:
+        """The same as `_summed`, to the last bit."""
+        assert self._run_off is not None
+        curves = (self.fixed.current(on), self.varying.current(on)) if on else ()
+        key = measure, bool(on)
+        kept = self._run_off.get(key)
+        if not (kept and kept.first <= at and all(map(is_, curves, kept.curves))):
+            rows = slice(at, None)
+            sums = []
+            for amounts, factors in self.terms(measure, rows, None, on):
+                moments = None if factors is None else self.moments(measure, factors, rows, None)
+                sums.append((from_each_point(amounts, moments), factors))
+            kept = self._run_off[key] = _RunOff(at, curves, sums)
+        value = np.zeros(len(self.layers.each))
+        for sums_from, factors in kept.sums:
+            later = sums_from[at - kept.first]
+            value += later if factors is None else later / factors[at]
         return value
 
     def at_recognition(self, measure: Measure, columns: Ints, on: dt.date | None = None) -> Floats:
         """The measure of each layer at its own start."""
         values = self.zeros(len(columns))
         starts = self.layers.start[columns]
-        for start in np.unique(starts):
+        for start in np.unique(starts).tolist():
             values[starts == start] = self.remaining(measure, start, columns[starts == start], on)
         return values
 
@@ -135,7 +183,7 @@ class Evaluator:
         expected, accrued, interest = np.zeros((3, len(self.layers.each)))
         if measure.reading == "level":
             return InPeriod(expected, accrued, interest)
-        opens = np.clip(self.layers.start, rows.start, rows.stop)
+        opens = np.minimum(np.maximum(self.layers.start, rows.start), rows.stop)
         terms = list(self.terms(measure, rows, None, on))
         for term, (amounts, factors) in enumerate(terms):
             expected += (nominal := self._incurred(measure, amounts, factors, rows))
@@ -151,19 +199,20 @@ class Evaluator:
 
     def run_down(self, measure: Measure, ends: Ints) -> tuple[Floats, Floats]:
         """The measure at each of some grid points, and the same undiscounted."""
-        after, to_come = np.zeros((2, len(ends), len(self.layers.each)))
+        after, nominal = np.zeros((2, len(ends), len(self.layers.each)))
         rows = slice(int(ends[0]), None)
         for amounts, factors in self.terms(measure, rows, None, None):
             if measure.reading == "level":
                 after += amounts[ends - ends[0]]
                 continue
-            to_come += _from_each(amounts, ends)
+            undiscounted = from_each_point(amounts)[ends - ends[0]]
+            nominal += undiscounted
             if factors is None:
-                after += _from_each(amounts, ends)
+                after += undiscounted
             else:
-                values = amounts * self.moments(measure, factors, rows, None)
-                after += _from_each(values, ends) / factors[ends]
-        return after, to_come
+                values = from_each_point(amounts, self.moments(measure, factors, rows, None))
+                after += values[ends - ends[0]] / factors[ends]
+        return after, nominal
 
     def terms(
         self, measure: Measure, rows: slice, columns: Columns, on: dt.date | None
@@ -176,7 +225,10 @@ class Evaluator:
         months = None
         if measure.is_spread:
             lengths = self._months_of(measure, rows, columns)
-            amounts = amounts * (lengths / 12 if measure.reading == "exposure" else lengths)
+            if measure.reading == "exposure":
+                amounts = amounts * (lengths / 12)
+            elif (lengths != 1).any():
+                amounts = amounts * lengths
         elif measure.reading == "sum" and self.layers.is_even(measure.vector):
             months = self.layers.months_of(measure.vector, rows, columns)
             amounts = amounts * months
@@ -324,7 +376,7 @@ class Evaluator:
         amounts, factors = list(self.terms(measure, slice(at, None), None, on))[term]
         assert factors is not None
         moments = self.moments(measure, factors, slice(at, None), None)
-        return np.asarray(total(amounts * moments) / factors[at])
+        return np.asarray(to_come(amounts, moments) / factors[at])
 
     def _blended(self) -> Floats:
         if self._blend is None:
@@ -335,10 +387,6 @@ class Evaluator:
             )
             self._blend = np.exp(logs).take(self.layers.cohort, axis=1)
         return self._blend
-
-
-def _from_each(amounts: Floats, ends: Ints) -> Floats:
-    return np.asarray(np.cumsum(amounts[::-1], axis=0)[::-1][ends - ends[0]])
 
 
 def _pick(values: NDArray[Number], columns: Columns) -> NDArray[Number]:

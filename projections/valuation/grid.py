@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,18 +36,21 @@ class RowTimes:
     """Finds each estimate's rows. Estimates with the same dates share one `Rows`."""
 
     def __init__(self) -> None:
-        self._by_dates: dict[bytes, Rows] = {}
         self._by_arrays: dict[tuple[int, int], tuple[Rows, Estimate]] = {}
 
     def __call__(self, estimate: Estimate) -> Rows:
         # Most estimates share their very arrays of dates. Holding one keeps its ids its own.
         arrays = id(estimate.start), id(estimate.end)
         if arrays not in self._by_arrays:
-            dates = estimate.start.tobytes() + estimate.end.tobytes()
-            if dates not in self._by_dates:
-                self._by_dates[dates] = Rows(start_of(estimate.start), end_of(estimate.end))
-            self._by_arrays[arrays] = self._by_dates[dates], estimate
+            dates = np.array([estimate.start, estimate.end], "datetime64[D]").tobytes()
+            self._by_arrays[arrays] = _rows_of(dates), estimate
         return self._by_arrays[arrays][0]
+
+
+@lru_cache(maxsize=512)
+def _rows_of(dates: bytes) -> Rows:
+    starts, ends = np.frombuffer(dates, "datetime64[D]").reshape(2, -1)
+    return Rows(start_of(starts), end_of(ends))
 
 
 class Grid:
@@ -76,6 +79,8 @@ class Grid:
         month_ends = np.arange(np.floor(every.min()), np.ceil(every.max()) + 2)
         self.points: Floats = np.union1d(month_ends, every)
         self.is_month_end: Flags = self.points == np.floor(self.points)
+        self._lengths: Floats = np.diff(self.points)[:, None]
+        self._lengths.flags.writeable = False
         self._placed: dict[Rows, Placement] = {}
 
     def __len__(self) -> int:
@@ -94,7 +99,7 @@ class Grid:
         first, stop, _ = rows.indices(len(self))
         points, month_ends = self.points[first : stop + 1, None], self.is_month_end[first:stop]
         if month_ends[1:].all():
-            return np.diff(points, axis=0)
+            return self._lengths[first:stop]
         begins = np.ones(steps[0].shape, dtype=bool)
         begins[1:] = month_ends[1:, None] | np.any([s[1:] != s[:-1] for s in steps], axis=0)
         ends = np.full(begins.shape, points[-1, 0])

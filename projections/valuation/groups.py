@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -14,9 +14,10 @@ from ledger.currencies import decimals
 from ledger.events import CohortOpened, Event
 from ledger.facts import Recorded
 from projections.arithmetic.arrays import Floats, Ints
-from projections.valuation import acquired_claims, actuals, blend
+from projections.valuation import acquired_claims, actuals, blend, resuming
 from projections.valuation.after_cover import RollToIncurred
 from projections.valuation.cohorts import Cohort
+from projections.valuation.dated_settings import SettingChange
 from projections.valuation.evaluator import Evaluator
 from projections.valuation.implied_rates import aoci_of_claims
 from projections.valuation.layer_patterns import own_pattern
@@ -25,7 +26,7 @@ from projections.valuation.market import CurveChoice, Market
 from projections.valuation.measures import Measure, Needs
 from projections.valuation.model_corrections import with_corrections
 from projections.valuation.period_roll import PeriodRoll
-from projections.valuation.periods import Periods
+from projections.valuation.periods import Periods, end_of_day
 from projections.valuation.projected_claims import ProjectedClaims
 from projections.valuation.schedule import (
     Schedule,
@@ -34,11 +35,14 @@ from projections.valuation.schedule import (
     units_provided,
 )
 from projections.valuation.service_provided import with_service_provided
+from projections.valuation.standing import Standing, table_of
 from projections.valuation.tables import Table, Valuation, stacked
 from projections.valuation.timing import over_the_cover, timings_of
 
 MOST_CELLS = 150_000
 """Intervals x layers in one vector. Beyond this the arrays no longer stay in the cache."""
+_FEWEST_LAYERS = 64
+"""With fewer in a batch, numpy spends longer on being called than on the arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,10 @@ class Valuer:
     first: int = 0
     reported: Periods | None = None
     """The book's periods, where `periods` are cut short by a derecognition."""
+    standing: Mapping[str, Standing] = field(default_factory=dict)
+    """For the cohorts that are taken up from an earlier valuation, their layers before `first`."""
+    keeps: int | None = None
+    """The period at whose end to keep the layers, so that a later valuation can take them up."""
 
     def value(
         self,
@@ -87,31 +95,46 @@ class Valuer:
         if self.needs.acquired_claims_are_cover:
             amounts = acquired_claims.as_paid_at_once(amounts, cohorts)
         for cohort in cohorts:
-            schedule = coverage_schedule(
-                cohort,
-                events[cohort.name],
-                self.view,
-                dated,
-                locks_in_curve=self.needs.locks_in_curve,
-            )
-            if self.needs.acquired_claims_are_cover:
-                schedule = acquired_claims.with_acquired_claims(
-                    schedule,
-                    events[cohort.name],
-                    self.view,
-                    self.periods,
-                    is_spread=self.needs.over_the_cover,
-                )
-            schedule = with_corrections(schedule, self.needs.corrections, self.periods)
-            schedule = self._without_incurred_aoci(schedule, events[cohort.name])
-            provided = units_provided(events[cohort.name], self.view)
-            schedule = with_service_provided(schedule, provided, self.needs.measures, self.periods)
+            schedule = self._schedule(cohort, events[cohort.name], dated)
             terms = cohort.terms
             odd = any(layer.begins % 1 for layer in schedule.layers)  # these make a finer grid
             timings = timings_of(terms), frozenset(own_pattern(k, terms) for k in schedule.layers)
             groups[timings, not terms.fixed_curve, _has_fund(terms), odd].append(schedule)
         for group in groups.values():
-            yield from self._halve(group, events, amounts)
+            for batch in self._batches(group):
+                yield from self._halve(batch, events, amounts)
+
+    def _schedule(
+        self, cohort: Cohort, events: Sequence[Recorded[Event]], dated: Sequence[SettingChange]
+    ) -> Schedule:
+        needs, periods = self.needs, self.periods
+        if standing := self.standing.get(cohort.name):
+            events = resuming.after(events, (self.reported or periods).dates[standing.period])
+        schedule = coverage_schedule(
+            cohort, events, self.view, dated, locks_in_curve=needs.locks_in_curve
+        )
+        if needs.acquired_claims_are_cover:
+            schedule = acquired_claims.with_acquired_claims(
+                schedule, events, self.view, periods, is_spread=needs.over_the_cover
+            )
+        schedule = with_corrections(schedule, needs.corrections, periods)
+        schedule = self._without_incurred_aoci(schedule, events)
+        provided = units_provided(events, self.view)
+        schedule = with_service_provided(schedule, provided, needs.measures, periods)
+        return replace(schedule, standing=standing) if standing else schedule
+
+    def _batches(self, schedules: list[Schedule]) -> Iterator[list[Schedule]]:
+        """Cohorts whose layers begin in the same periods go together, so that no column is idle."""
+        alike: dict[tuple[int, ...], list[Schedule]] = defaultdict(list)
+        for each in schedules:
+            alike[tuple([self.periods.holding_day(k.date) for k in each.layers])].append(each)
+        batch: list[Schedule] = []
+        for begins in sorted(alike):
+            if sum(len(each.layers) for each in batch) >= _FEWEST_LAYERS:
+                yield batch
+                batch = []
+            batch += alike[begins]
+        yield batch
 
     def _halve(
         self,
@@ -119,6 +142,23 @@ class Valuer:
         events: Mapping[str, Sequence[Recorded[Event]]],
         amounts: pd.DataFrame,
     ) -> Iterator[Valuation]:
+        """The grid has at least every month, and whether it has too much more shows once made."""
+        each = [layer for schedule in schedules for layer in schedule.layers]
+        ends = (estimate.end[-1].item() for layer in each for estimate in layer.estimates)
+        last = max(ends, default=self.periods.eve)
+        cells = len(each) * int(end_of_day(last) - self.periods.edges[0])
+        if cells <= MOST_CELLS or len(schedules) == 1:
+            layers = self._cover(schedules)
+            cells = len(layers.grid) * len(layers.each)
+            if cells <= 2 * MOST_CELLS or len(schedules) == 1:
+                yield self._value(schedules, layers, events, amounts)
+                return
+        parts = min(-(-cells // MOST_CELLS), len(schedules))
+        size = -(-len(schedules) // parts)
+        for start in range(0, len(schedules), size):
+            yield from self._halve(schedules[start : start + size], events, amounts)
+
+    def _cover(self, schedules: Sequence[Schedule]) -> Layers:
         layers = self._layers(schedules, new_layers=self.needs.new_layers)
         layers.incurs_at_current_rates = self.needs.incurs_at_current_rates
         if self.needs.over_the_cover:
@@ -126,13 +166,7 @@ class Valuer:
             layers.time_is_cover = True
         if self.needs.blend_from_period_start:
             layers.blends_from = blend.period_starts(layers, self.periods)
-        parts = min(-(-len(layers.grid) * len(layers.each) // MOST_CELLS), len(schedules), 4)
-        if parts <= 1:
-            yield self._value(schedules, layers, events, amounts)
-            return
-        size = -(-len(schedules) // parts)
-        for start in range(0, len(schedules), size):
-            yield from self._halve(schedules[start : start + size], events, amounts)
+        return layers
 
     def _value(
         self,
@@ -143,7 +177,7 @@ class Valuer:
     ) -> Valuation:
         names = np.array([schedule.cohort.name for schedule in schedules], dtype=object)
         begins = {(at, k.name): k.begins for at, s in enumerate(schedules) for k in s.layers}
-        paid = [actuals.recorded(amounts, layers.terms, self.periods, begins)]
+        paid = [actuals.recorded(amounts, layers.terms, self.periods, begins, self.first)]
         known = [events[name] for name in names]
         projected = ProjectedClaims([k.cohort for k in schedules], known, layers, self.periods)
         claims = [self._incurred(*each) for each in zip(schedules, known, strict=True)]
@@ -171,6 +205,9 @@ class Valuer:
             vintages=_named(cover.vintages if cover else [], names),
             incurred=_named([self._by_layer(incurred)] if incurred else [], names),
             actuals=_named([by_cohort, named], names),
+            standing=table_of(
+                {names[at]: each for at, each in cover.standing.items()} if cover else {}
+            ),
         )
         return (
             valuation.where(lambda rows: rows["period"] >= self.first) if self.first else valuation
@@ -249,7 +286,8 @@ class Valuer:
             return None
         incurred = projected is None
         evaluator = self._evaluator(layers, incurred=incurred)
-        also = actuals.FORECAST_TYPES if self.forecast else ()
+        keeps = self.keeps if not incurred and resuming.can_be_kept(self.needs) else None
+        also = actuals.FORECAST_TYPES if self.forecast or keeps is not None else ()
         ends_with_cover = self.needs.incurs_at_current_rates or self.needs.over_the_cover
         sweep: PeriodRoll
         if ends_with_cover and any(schedule.layers for schedule in claims):
@@ -259,7 +297,7 @@ class Valuer:
         accidents = [dt.date.fromisoformat(layer.name) for layer in layers.each if incurred]
         settle = projected.settle if projected and layers.payments else None
         first = 0 if settle and self.forecast else self.first  # earlier claims are still being paid
-        for period in sweep.walk(first):
+        for period in sweep.walk(first, keeps):
             if self.forecast and self.periods.dates[period] > self.forecast.after:
                 past = np.array([day <= self.periods.before(period) for day in accidents])
                 paid += actuals.as_expected(

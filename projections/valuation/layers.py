@@ -2,14 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from ledger.events import CohortOpened
 from ledger.payment_patterns import Pattern
 from ledger.vocabulary import PARTS_OF_CLAIM
-from projections.arithmetic.arrays import Floats, Ints, ratio
+from projections.arithmetic.arrays import Floats, Ints
+from projections.arithmetic.traced import zeros
 from projections.valuation.grid import Grid, RowTimes
 from projections.valuation.increases import Parts, layer_of_increases
 from projections.valuation.layer_patterns import own_pattern, payments_of
@@ -18,13 +21,13 @@ from projections.valuation.measures import TIME
 from projections.valuation.period_of_cover import STATING_COVER, keep_time_to_cover
 from projections.valuation.periods import Periods, end_of_day
 from projections.valuation.schedule import Change, Layer, Schedule
+from projections.valuation.sharing import Sharing, places
 from projections.valuation.timing import FLOWS, as_given, shape_of, timings_of
 
 SIGNS_OF_COVER = frozenset(("claim", "coverage_units", "in_force"))
 
 
-@dataclass(frozen=True, slots=True)
-class Revision:
+class Revision(NamedTuple):
     """A change, with the layers that it revises and any that take its increases."""
 
     change: Change
@@ -40,9 +43,13 @@ class Layers:
     the end of their row, the grid point at which each interval's row ends.
     """
 
+    sharing = Sharing
+
     def __init__(
         self, schedules: Sequence[Schedule], periods: Periods, *, new_layers: bool
     ) -> None:
+        self.standing = [schedule.standing for schedule in schedules]
+        """For each cohort that is taken up from an earlier valuation, how its layers stood."""
         self.terms = [schedule.cohort.terms for schedule in schedules]
         endings = (schedule.cohort.derecognition for schedule in schedules)
         self.ends: Floats = np.array([end_of_day(e.event.date) if e else np.inf for e in endings])
@@ -81,17 +88,21 @@ class Layers:
         self._rows = RowTimes()
         estimates = [estimate for schedule in schedules for estimate in schedule.estimates()]
         restated = [k.restates_from for each in schedules for k in (*each.changes, *each.provided)]
+        stood = {(each.points, each.vectors): each for each in self.standing if each}.values()
         self.grid = Grid(
-            set(map(self._rows, estimates)),
+            {*map(self._rows, estimates), *(each.rows for each in stood)},
             np.r_[periods.edges, self.begins, [time for time in restated if time is not None]],
             middles=any("middle" in timings_of(terms) for terms in self.terms),
             lags=[months for months, _ in self.payments],
         )
         self.start = self.grid.index(self.begins)
         self._offered = {TIME}.union(*(estimate.vectors for estimate in estimates))
+        self._offered.update(as_given(name) for each in stood for name in each.vectors)
         self.vectors: dict[str, Floats] = {}
         self.row_ends: dict[str, Ints] = {}
         self.given: dict[str, Floats] = {}
+        self.extent = 0
+        """No estimate that has been laid reaches this interval, so all is nil from it on."""
         self.incurs_at_current_rates = False
         """Whether claims that are paid later leave the cover at current rates, or at locked-in."""
         self.time_is_cover = False
@@ -110,12 +121,13 @@ class Layers:
             records = self.provided.setdefault(periods.holding_day(record.date), [])
             records += [Revision(record, cohort, reached)] if reached else []
         turns: dict[int, int] = {}
+        reached: dict[tuple[object, ...], list[int]] = {}
         for change in schedule.changes:
-            layers = [
-                column
-                for column, layer in enumerate(self.each[first:], first)
-                if change.reaches(layer)
-            ]
+            reach = change.date, change.layer, bool(change.version), len(self.each)
+            if reach not in reached:  # a day's runs mostly reach the same layers
+                own = enumerate(self.each[first:], first)
+                reached[reach] = [column for column, layer in own if change.reaches(layer)]
+            layers = reached[reach]
             if not layers:  # its layers are all in another view, or later than a change of settings
                 continue
             period = periods.holding_day(change.date)
@@ -167,11 +179,14 @@ class Layers:
         """Lays new layers' estimates on the grid."""
         laying = self._laying([self.each[c].estimates for c in columns], self.cohort[columns])
         begun = np.arange(len(self.grid))[:, None] >= self.start[columns]
+        where = places(columns.tolist())
         for name, vector in self.vectors.items():
-            sources = list(laying.sources(name))
-            vector[:, columns] = laying.laid(name, sources) * begun
+            sources = laying.sources(name)
+            vector[:, where] = laying.laid(name, sources) * begun
             for source in sources:
-                self._note(name, source, columns[source.members], 0)
+                self.given[name][columns[source.members]] = 1
+                if name in self.row_ends:
+                    self._note_row_ends(name, source, columns[source.members], 0)
         for column in columns.tolist() if self.time_is_cover and TIME in self.vectors else ():
             keep_time_to_cover(self.vectors, column, 0, self.vectors)
 
@@ -183,20 +198,25 @@ class Layers:
         laying = self._laying(
             [r.change.estimates for r in revisions], [r.cohort for r in revisions]
         )
+        rows = slice(since, self.extent)
         scalings = [(r, r.change.scaling) for r in revisions if r.change.scaling]
+        sharings: dict[tuple[int, ...], _Round] = {}
         for name in self.vectors.keys() - {TIME}:
-            if sources := list(laying.sources(name)):
-                amounts = laying.laid(name, sources)[since:]
-                chosen = sorted(member for source in sources for member in source.members)
-                amounts = amounts if len(chosen) == len(revisions) else amounts[:, chosen]
-                self._share(name, [revisions[member] for member in chosen], amounts, since)
-            for source in sources:
+            if sources := laying.sources(name):
+                amounts = laying.laid(name, sources)[rows]
+                giving = tuple(sorted(member for source in sources for member in source.members))
+                if giving not in sharings:
+                    sharings[giving] = self._round([revisions[member] for member in giving])
+                amounts = amounts if len(giving) == len(revisions) else amounts[:, list(giving)]
+                self._share(name, sharings[giving], amounts, since)
+                self.given[name][sharings[giving].columns] = 1
+            for source in sources if name in self.row_ends else ():
                 columns = [c for member in source.members for c in revisions[member].layers]
-                self._note(name, source, np.array(columns), since)
+                self._note_row_ends(name, source, np.array(columns), since)
             for revision, scaling in scalings:
                 if _scales(scaling.scale, as_given(name)):
-                    amounts = self.vectors[name][since:, revision.layers].sum(axis=1, keepdims=True)
-                    self._share(name, [revision], amounts * scaling.factor, since)
+                    amounts = self.vectors[name][rows, revision.layers].sum(axis=1, keepdims=True)
+                    self._share(name, self._round([revision]), amounts * scaling.factor, since)
         for revision in revisions if TIME in self.vectors else ():
             for estimate in revision.change.estimates[-1:]:
                 if not SIGNS_OF_COVER.isdisjoint(estimate.vectors):
@@ -210,8 +230,9 @@ class Layers:
         """Puts actual units in place of those expected in some intervals. `kept` is as above."""
         laying = self._laying([record.change.estimates], [record.cohort])
         for name in self.vectors.keys() - {TIME}:
-            if sources := list(laying.sources(name)):
-                self._share(name, [record], laying.laid(name, sources)[rows], rows.start)
+            if sources := laying.sources(name):
+                amounts = laying.laid(name, sources)[rows]
+                self._share(name, self._round([record]), amounts, rows.start)
 
     def give_up_claims(
         self, columns: Sequence[int], others: Collection[str], period: slice, sequence: int
@@ -231,49 +252,58 @@ class Layers:
             parts.follow(columns, cells[0])
 
     def _laying(self, members: Sequence[Overlaid], cohorts: Sequence[int] | Ints) -> Laying:
-        return Laying(members, [self.terms[cohort] for cohort in cohorts], self.grid, self._rows)
+        terms = [self.terms[cohort] for cohort in cohorts]
+        laying = self._kind_of_laying(members, terms)
+        self.extent = max(self.extent, laying.extent)
+        return laying
 
-    def _note(self, name: str, source: Source, columns: Ints, since: int) -> None:
-        self.given[name][columns] = 1
-        if name in self.row_ends:
-            ends = source.placement.row_ends(len(self.grid))
-            self.row_ends[name][since:, columns] = ends[since:, None]
+    def _kind_of_laying(self, members: Sequence[Overlaid], terms: Sequence[CohortOpened]) -> Laying:
+        return Laying(members, terms, self.grid, self._rows)
 
-    def _share(self, name: str, revisions: Sequence[Revision], amounts: Floats, since: int) -> None:
+    def _note_row_ends(self, name: str, source: Source, columns: Ints, since: int) -> None:
+        ends = source.placement.row_ends(len(self.grid))
+        self.row_ends[name][since:, columns] = ends[since:, None]
+
+    def _round(self, revisions: Sequence[Revision]) -> "_Round":
+        reached = [revision.layers for revision in revisions]
+        columns = np.fromiter(chain.from_iterable(reached), np.int64)
+        return _Round(revisions, columns, self.sharing(reached, self.weight))
+
+    def _share(self, name: str, changes: "_Round", amounts: Floats, since: int) -> None:
         """Shares each cohort's new amounts over its layers, in proportion to their old ones."""
-        if self._has_parts.isdisjoint(revision.cohort for revision in revisions):
-            self._share_whole(name, revisions, amounts, since)
+        revisions = changes.revisions
+        if not self._has_parts or self._has_parts.isdisjoint(each.cohort for each in revisions):
+            self._share_whole(name, changes, amounts, since)
             return
         if name not in self.parts:
             self.parts[name] = Parts(self.vectors[name], self.origins, self.weight)
         rows = slice(since, since + len(amounts))
         for at, revision in enumerate(revisions):
             own = amounts[:, at : at + 1]
-            share_whole = partial(self._share_whole, name, [revision], own, since)
+            share_whole = partial(self._share_whole, name, self._round([revision]), own, since)
             if revision.cohort in self._has_parts:
                 new_layers = revision.new_layers if name in FLOWS else ()
                 self.parts[name].revise(revision.layers, new_layers, rows, own, share_whole)
             else:
                 share_whole()
 
-    def _share_whole(
-        self, name: str, revisions: Sequence[Revision], amounts: Floats, since: int
-    ) -> None:
+    def _share_whole(self, name: str, changes: "_Round", amounts: Floats, since: int) -> None:
         """The same for changes that replace the whole of every layer that they reach."""
         vector = self.vectors[name][since : since + len(amounts)]
-        columns = np.array([column for revision in revisions for column in revision.layers])
-        sizes = np.array([len(revision.layers) for revision in revisions])
-        firsts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
-        if revisions[0].new_layers and name in FLOWS:
-            increases = np.maximum(amounts - np.add.reduceat(vector[:, columns], firsts, axis=1), 0)
-            vector[:, np.array([revision.new_layers[0] for revision in revisions])] = increases
+        if changes.revisions[0].new_layers and name in FLOWS:
+            held = changes.sharing.held(vector, zeros(amounts.shape, vector))
+            increases = np.maximum(amounts - held, 0)
+            vector[:, np.array([each.new_layers[0] for each in changes.revisions])] = increases
             amounts = amounts - increases
-        if len(columns) > len(revisions):
-            old, weights = np.abs(vector[:, columns]), self.weight[columns]
-            fallback = ratio(weights, np.add.reduceat(weights, firsts)[owner], 1 / sizes[owner])
-            shares = ratio(old, np.add.reduceat(old, firsts, axis=1)[:, owner], fallback)
-            amounts = amounts[:, owner] * shares
-        vector[:, slice(None) if len(columns) == len(self.each) else columns] = amounts
+        changes.sharing.share(amounts, vector)
+
+
+class _Round(NamedTuple):
+    """Changes that are made together, the columns of all their layers, and how they are shared."""
+
+    revisions: Sequence[Revision]
+    columns: Ints
+    sharing: Sharing
 
 
 def _scales(scaled: str, name: str) -> bool:

@@ -1,7 +1,7 @@
 """Lays many estimates on the grid at once, taking together those with the same rows and columns."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,24 +33,30 @@ class Laying:
     ) -> None:
         self._members, self._terms, self._grid, self._rows = members, terms[0], grid, rows
         self._recovered = np.array([1 - each.non_performance for each in terms])  # IFRS 17.63
+        self._is_reduced = bool((self._recovered != 1).any())
         self._alike: dict[object, list[int]] = defaultdict(list)
         for member, overlaid in enumerate(members):
-            self._alike[tuple((rows(each), *each.vectors) for each in overlaid)].append(member)
+            self._alike[tuple([(rows(each), *each.vectors) for each in overlaid])].append(member)
+        firsts = (estimate for alike in self._alike.values() for estimate in members[alike[0]])
+        self.extent = max((grid.place(rows(each)).span.stop for each in firsts), default=0)
+        """The grid point at which the last of all their rows ends."""
 
-    def sources(self, name: str) -> Iterator[Source]:
+    def sources(self, name: str) -> list[Source]:
         """Where one vector comes from, for the members that give it."""
+        found = []
         for members in self._alike.values():
             for turn, estimate in reversed(list(enumerate(self._members[members[0]]))):
                 if as_given(name) in estimate.vectors or name == TIME:
-                    yield Source(members, turn, self._grid.place(self._rows(estimate)))
+                    found.append(Source(members, turn, self._grid.place(self._rows(estimate))))
                     break
+        return found
 
     def laid(self, name: str, sources: Sequence[Source]) -> Floats:
         """One vector as (interval x member), with zeros for a member that does not give it."""
         amounts = np.zeros((len(self._grid), len(self._members)))
         shape = shape_of(name, self._terms)
         name = as_given(name)
-        reduced = (name == "claim" or name in PARTS_OF_CLAIM) and (self._recovered != 1).any()
+        reduced = (name == "claim" or name in PARTS_OF_CLAIM) and self._is_reduced
         for members, turn, placement in sources:
             estimates = [self._members[member][turn] for member in members]
             if name == TIME:

@@ -17,7 +17,7 @@ from projections.valuation.schedule import Change, Schedule
 
 def is_named(cause: str, causes: Collection[str]) -> bool:
     """Case does not matter, and an underscore is a space, which a command line makes awkward."""
-    return _words(cause) in map(_words, causes)
+    return any(_words(cause) == _words(each) for each in causes)
 
 
 def with_corrections(schedule: Schedule, causes: Collection[str], periods: Periods) -> Schedule:
@@ -36,7 +36,7 @@ def with_corrections(schedule: Schedule, causes: Collection[str], periods: Perio
         from_start = from_start and _reaches_back(change, schedule, periods, period)
         if not (from_start or change.version):
             revised.add(period)
-        changes.append(replace(change, from_start=from_start))
+        changes.append(change._replace(from_start=from_start))
     changes.sort(key=lambda change: (periods.holding_day(change.date), not change.from_start))
     return replace(schedule, changes=changes)
 

@@ -26,18 +26,21 @@ from contextlib import nullcontext
 import numpy as np
 
 from projections.arithmetic.arrays import Floats, Ints
-from projections.valuation import implied_rates, paid_later
+from projections.valuation import implied_rates, paid_later, resuming
 from projections.valuation.end_of_contracts import EndOfContracts
 from projections.valuation.evaluator import Evaluator
 from projections.valuation.layers import Revision
 from projections.valuation.measures import Measure
 from projections.valuation.periods import Periods
 from projections.valuation.service_provided import ServiceProvided
+from projections.valuation.standing import Standing
 from projections.valuation.tables import Table
 from projections.valuation.timing import FLOWS
 from projections.valuation.vintages import run_off
 
 ALWAYS_TRACKED = ("claim", "fixed_claim", "expense", "acquisition", "premium")
+_MANY_PERIODS = 8
+"""With fewer to go, it is quicker to read each period by itself than a whole run-off at once."""
 
 
 class PeriodRoll:
@@ -72,10 +75,21 @@ class PeriodRoll:
         self.end = EndOfContracts(self.layers, measures, periods) if finds_end else None
         self.changes: list[Table] = []
         self.vintages: list[Table] = []
+        self.standing: dict[int, Standing] = {}
 
-    def walk(self, first: int) -> Iterator[int]:
-        """Reads each period from `first` on, and yields it while its estimate is as expected."""
-        for period in range(len(self._periods)):
+    def walk(self, first: int, keep: int | None = None) -> Iterator[int]:
+        """Reads each period from `first` on, and yields it while its estimate is as expected.
+
+        `standing` is then how each cohort's layers stood at the end of the period `keep`.
+        """
+        layers, count = self.layers, len(self._periods)
+        last_event = max([int(layers.period.max()), *layers.revisions, *layers.provided])
+        resumes = next((each.period + 1 for each in layers.standing if each), 0)
+        for period in range(int(layers.period.min()), count):
+            if period == resumes:
+                resuming.restore(layers)
+            if period == max(last_event + 1, first, resumes) <= count - _MANY_PERIODS:
+                self.evaluator.stand_still(True)
             self._recognise(period, read=period >= first)
             corrected = self._correct(period, read=period >= first)
             if period >= first:
@@ -84,6 +98,8 @@ class PeriodRoll:
             self._change(period, read=period >= first)
             if period >= first:
                 self._read_closing(period)
+            if period == keep and period >= first:
+                self.standing = resuming.keep(layers, period, int(self.edges[period + 1]))
 
     def _recognise(self, period: int, *, read: bool) -> None:
         columns = np.flatnonzero((self.layers.period == period) & ~self.layers.from_change)
@@ -229,7 +245,9 @@ class PeriodRoll:
     ) -> tuple[Table, Ints, Ints]:
         """A row for each change of a round, the layers of their cohorts, and each layer's row."""
         cohorts = np.array([revision.cohort for revision in revisions])
-        touched = np.flatnonzero(np.isin(self.layers.cohort, cohorts))
+        is_touched = np.zeros(len(self.layers.terms), dtype=bool)
+        is_touched[cohorts] = True
+        touched = np.flatnonzero(is_touched[self.layers.cohort])
         owner = np.searchsorted(cohorts, self.layers.cohort[touched])
         table: Table = {
             "period": np.full(len(cohorts), period),
@@ -246,12 +264,16 @@ class PeriodRoll:
     def _read_round(self, period: int, rank: int, revisions: Sequence[Revision]) -> None:
         """Reads the cohorts that a round of changes touched, and keeps what each change did."""
         table, touched, owner = self._round(period, rank, revisions)
-        columns = None if len(touched) == len(self.layers.each) else touched
+        at = self.edges[period + 1]
+        is_most = 2 * len(touched) > len(self.layers.each)  # then picking them out costs more
         for suffix, measures in (("", self._measures), ("_prior", self._current)):
             on = self._periods.before(period) if suffix else None
             for name, measure in measures.items():
                 after = self.readings[f"{name}.after{suffix}"][period]
-                revised = self.evaluator.remaining(measure, self.edges[period + 1], columns, on)
+                if is_most and not measure.reader:
+                    revised = self.evaluator.remaining(measure, at, None, on)[touched]
+                else:
+                    revised = self.evaluator.remaining(measure, at, touched, on)
                 change = revised - after[touched]
                 table[f"{name}.changes{suffix}"] = np.bincount(owner, change, len(revisions))
                 after[touched] = revised

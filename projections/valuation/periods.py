@@ -38,6 +38,7 @@ def end_of_day(date: dt.date) -> float:
     return float(end_of(np.datetime64(date)))
 
 
+@cache
 def start_of_day(date: dt.date) -> float:
     """The time at which one day starts."""
     return end_of_day(date - dt.timedelta(days=1))

@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ledger.events import (
     AssumptionChanged,
@@ -18,6 +19,7 @@ from projections.valuation.cohorts import Cohort
 from projections.valuation.corrected_runs import CorrectedRuns
 from projections.valuation.dated_settings import SettingChange
 from projections.valuation.periods import end_of_day, start_of_day
+from projections.valuation.standing import Standing
 
 ACQUIRED_CLAIMS = "(acquired) claims of "
 """How the name of a layer of acquired claims begins. Its accident period follows."""
@@ -46,8 +48,7 @@ class Layer:
         return self.name.startswith(ACQUIRED_CLAIMS)
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
+class Change(NamedTuple):
     """New expected flows for the layers called `layer`, or for all of them if that is empty."""
 
     sequence: int
@@ -84,6 +85,8 @@ class Schedule:
     changes: list[Change] = field(default_factory=list)
     provided: list[Change] = field(default_factory=list)
     """The units actually provided. Each replaces only the days up to its date."""
+    standing: Standing | None = None
+    """Its layers at the end of an earlier period, which then stand for the changes until then."""
 
     def estimates(self) -> Iterable[Estimate]:
         """Every estimate behind the layers and changes."""
@@ -122,17 +125,17 @@ def coverage_schedule(
                 has_carried_curve=bool(enters and enters.locked_in_date),
             )
         )
-    for sequence, estimates in _under_view(events, AssumptionChanged, view):
+    runs = CorrectedRuns(events)
+    for sequence, estimates in _under_view(events, AssumptionChanged, view, runs):
         event = estimates[-1]
         assert type(event) is AssumptionChanged
-        change = Change(sequence, event.date, event.cause, event.layer, event.financial, estimates)
-        schedule.changes.append(replace(change, experience=event.experience))
+        given = sequence, event.date, event.cause, event.layer, event.financial, estimates
+        schedule.changes.append(Change(*given, experience=event.experience))
     for found in events:
         if type(scaling := found.event) is AssumptionScaled:
             change = Change(found.sequence, scaling.date, scaling.cause, scaling=scaling)
-            schedule.changes.append(replace(change, experience=scaling.experience))
-    turn = CorrectedRuns(events).turn
-    schedule.changes.sort(key=lambda change: (change.date, turn(change.sequence)))
+            schedule.changes.append(change._replace(experience=scaling.experience))
+    schedule.changes.sort(key=lambda change: (change.date, runs.turn(change.sequence)))
     schedule.changes[:0] = [
         Change(each.sequence, each.date, each.cause, financial=each.financial, version=version)
         for version, each in enumerate(setting_changes, 1)
@@ -177,12 +180,17 @@ def incurred_schedule(
 
 
 def _under_view(
-    events: Sequence[Recorded[Event]], kind: type[Estimate], view: str
+    events: Sequence[Recorded[Event]],
+    kind: type[Estimate],
+    view: str,
+    runs: CorrectedRuns | None = None,
 ) -> list[tuple[int, tuple[Estimate, ...]]]:
     """The estimates of one kind by date, with the view's version laid over each untagged one."""
     chosen: list[tuple[int, tuple[Estimate, ...]]] = []
     tagged: list[tuple[int, Estimate]] = []
-    runs = CorrectedRuns(found for found in events if type(found.event) is kind)
+    if not (events := [found for found in events if type(found.event) is kind]):
+        return []
+    runs = runs or CorrectedRuns(events)
     for found in events:
         if type(event := found.event) is kind and found.sequence not in runs.replaced:
             if not event.view:
@@ -207,4 +215,5 @@ def _name(layer: Estimate) -> str:
 
 def _subject(estimate: Estimate) -> tuple[str, ...]:
     names = ("date", "layer", "incurred", "cause")
-    return tuple(str(getattr(estimate, name, "")) for name in names)
+    fields = vars(estimate)
+    return tuple([str(fields.get(name, "")) for name in names])

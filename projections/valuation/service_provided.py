@@ -18,7 +18,7 @@ from projections.arithmetic.arrays import Floats, Ints
 from projections.valuation.evaluator import Evaluator
 from projections.valuation.layers import SIGNS_OF_COVER, Revision
 from projections.valuation.measures import TIME, Measure
-from projections.valuation.periods import Periods, end_of_day, start_of
+from projections.valuation.periods import Periods, end_of_day, start_of_day
 from projections.valuation.schedule import Change, Schedule
 
 
@@ -51,7 +51,8 @@ def with_service_provided(
     changes = []
     for change in schedule.changes:
         period = periods.holding_day(change.date)
-        if period >= len(periods):  # as a shock makes for a layer that is still to come
+        is_to_come = period >= len(periods)  # as a shock makes for a layer that is still to come
+        if is_to_come or (change.date == periods.dates[period] and not is_closing_run):
             changes.append(change)
             continue
         since = max(
@@ -59,13 +60,13 @@ def with_service_provided(
         )
         is_within = since < periods.edges[period + 1] and not (change.version or change.from_start)
         restates = is_within and not vectors.isdisjoint(_vectors(change))
-        changes.append(replace(change, restates_from=since) if restates else change)
+        changes.append(change._replace(restates_from=since) if restates else change)
     records = []
     for record in provided:
         if not vectors_provided(measures).isdisjoint(_vectors(record)):
             start = float(periods.edges[periods.holding_day(record.date)])
             since = max(_known_from(record, schedule, reaches_back=True), start)
-            records.append(replace(record, restates_from=since))
+            records.append(record._replace(restates_from=since))
     return replace(schedule, changes=changes, provided=records)
 
 
@@ -80,7 +81,7 @@ def _known_from(change: Change, schedule: Schedule, *, reaches_back: bool) -> fl
     dated = end_of_day(change.date)
     if not change.estimates:
         return dated
-    first_row = max(float(start_of(estimate.start[:1])[0]) for estimate in change.estimates)
+    first_row = max(start_of_day(estimate.start[0].item()) for estimate in change.estimates)
     if not reaches_back:
         return max(first_row, dated)
     begins = (layer.begins for layer in schedule.layers if change.reaches(layer))
@@ -102,13 +103,17 @@ class ServiceProvided:
         self._measures = {name: each for name, each in measures.items() if each.provided}
         self._edges = edges
         self._readings = readings
+        self._restated = set(self._layers.provided) | {
+            period
+            for period, rounds in self._layers.revisions.items()
+            if any(each.change.restates_from is not None for changes in rounds for each in changes)
+        }
+        """The periods whose own units are restated."""
 
     def revise(self, revisions: Sequence[Revision], at: int) -> None:
         """`at` is the grid point where they are measured. Most apply from there on."""
         period = int(np.searchsorted(self._edges, at)) - 1
-        rounds = self._layers.revisions.get(period, [])
-        times = (each.change.restates_from for in_round in rounds for each in in_round)
-        if period not in self._layers.provided and all(time is None for time in times):
+        if period not in self._restated:
             self._layers.revise(revisions, at)
             return
         rows = slice(int(self._edges[period]), at)

@@ -1,10 +1,11 @@
 """The valuation's result: tables whose every row belongs to one cohort and one period."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from projections.arithmetic.arrays import Flags
@@ -31,15 +32,41 @@ class Valuation:
     """A row for each accident period with an estimate, in each period from that estimate."""
     actuals: Table
     """A row for each cohort in each period, and one more for each `layer` that its cash names."""
+    standing: Table = field(default_factory=lambda: stacked([]))
+    """For a cohort that a later valuation can take up, its layers at one period's end."""
 
     @classmethod
     def join(cls, parts: Sequence["Valuation"]) -> "Valuation":
         """The rows of all the parts."""
         return cls(*(stacked([getattr(part, f.name) for part in parts]) for f in fields(cls)))
 
+    def with_latest_standing(self) -> "Valuation":
+        """Each cohort's earlier rows of `standing` are of no more use."""
+        rows = np.argsort(self.standing["period"], kind="stable")
+        latest = dict(zip(self.standing["cohort"][rows].tolist(), rows.tolist(), strict=True))
+        kept = np.isin(np.arange(len(rows)), list(latest.values()))
+        return replace(self, standing=_rows(self.standing, kept))
+
+    def without_standing(self) -> "Valuation":
+        """Only the readings."""
+        return replace(self, standing=stacked([]))
+
+    def without_measures(self, names: Collection[str]) -> "Valuation":
+        """As if some measures had not been asked for."""
+        tables = (getattr(self, each.name).items() for each in fields(self))
+        return Valuation(
+            *({k: v for k, v in t if k.partition(".")[0] not in names} for t in tables)
+        )
+
+    def without(self, cohorts: Collection[str]) -> "Valuation":
+        """The rows of all other cohorts."""
+        if not cohorts:
+            return self
+        return self.where(lambda table: ~pd.Index(table["cohort"], dtype=object).isin(cohorts))
+
     def where(self, keep: Callable[[Table], Flags]) -> "Valuation":
         """The rows of each table that `keep` selects."""
-        tables = (getattr(self, field.name) for field in fields(self))
+        tables = (getattr(self, each.name) for each in fields(self))
         return Valuation(*(_rows(table, keep(table)) for table in tables))
 
 

@@ -3,6 +3,8 @@
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from ledger.errors import LedgerError
@@ -42,7 +44,7 @@ def close(
     dry_run: bool = False,
     limits: Thresholds | None = None,
 ) -> Closed:
-    """Seals the date that the requests share, under each of their bases. Reads no snapshot.
+    """Seals the date that the requests share, under each of their bases. Trusts no snapshot.
 
     `head` is the head hash that was reviewed. The close is refused if the book has moved from it.
     """
@@ -57,10 +59,11 @@ def close(
 
     lineages = closes.lineages([request.basis for request in requests])
     requests = [replace(each, known_at=position, start=None, cache=False) for each in requests]
-    prepared = [
-        _prepared(store, request, closes, lineage, limits or Thresholds())
-        for request, lineage in zip(requests, lineages, strict=True)
-    ]
+    prepared = []
+    for request, lineage in zip(requests, lineages, strict=True):
+        with TemporaryDirectory(prefix="aledger-") as folder:  # the outlook goes on from the replay
+            request = replace(request, scratch=Path(folder))
+            prepared.append(_prepared(store, request, closes, lineage, limits or Thresholds()))
     warnings = [text for each in prepared for text in each.warnings]
     warnings += _unmatched(closes, prepared, lineages)
     warnings += _journals_left_out(closes, prepared)

@@ -28,7 +28,7 @@ class KnownFacts:
         self.store, self._request = store, request
         self.position = store.position(request.known_at)
         self._what_if = WhatIf(store, self.position, request)
-        self.common = self._seen(self._what_if.common)
+        self.common = self.seen(self._what_if.common)
         self.added = self._what_if.added
         """The events of the what-if's files."""
         self.is_as_stored = not (request.outlook_from or request.overlay or request.shocks)
@@ -50,7 +50,7 @@ class KnownFacts:
     def cohort_facts(self, names: Sequence[str]) -> Facts:
         """Some cohorts' estimates and actual amounts."""
         stored = self.store.cohort_facts(self.position, names)
-        return stored if self.is_as_stored else self._seen(self._what_if.over(stored, names))
+        return stored if self.is_as_stored else self.seen(self._what_if.over(stored, names))
 
     def forecast(self) -> Forecast | None:
         """From when actual amounts are taken to be as expected, if they are."""
@@ -150,7 +150,8 @@ class KnownFacts:
                 return day
         return None
 
-    def _seen(self, facts: Facts) -> Facts:
+    def seen(self, facts: Facts) -> Facts:
+        """Some facts, less any that an outlook leaves out."""
         if (last := self._request.outlook_from) is None:
             return facts
         events = [found for found in facts.events if found.event.date <= last]

@@ -4,14 +4,13 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
 from ledger.errors import LedgerError
 from ledger.events import ManualJournal, OpeningBalances
 from ledger.facts import Facts
 from ledger.store import Store
 from ledger.wording import did_you_mean
-from projections.accounting.interim import year_to_date
+from projections.accounting.interim import year_to_date, years_to_each_date
 from projections.accounting.projecting import measure_company
 from projections.accounting.projection import Projection
 from projections.accounting.results import Results
@@ -19,7 +18,8 @@ from projections.accounting.scope import Scope
 from projections.measurement.basis import Basis
 from projections.measurement.shared.cautions import condensed
 from projections.reports.statements.opening_balances import opening_warnings
-from replay.engine.chunks import Chunk, Estimates, Outcome, Reading, project
+from replay.engine.chunks import Chunk, Outcome, chunks_of, project, size_of
+from replay.engine.estimates import Estimates, Reading
 from replay.engine.known_facts import KnownFacts
 from replay.engine.snapshots import cache as snapshots
 from replay.engine.snapshots.folder import Folder
@@ -78,7 +78,7 @@ def _under_every_name(knowledge: KnownFacts, basis: Basis) -> tuple[Basis, list[
 
 def _company(scope: Scope) -> Projection:
     if scope.basis.settings.interim == "year-to-date":
-        return year_to_date(scope, measure_company)
+        return year_to_date(scope, map(measure_company, years_to_each_date(scope)))
     return measure_company(scope)
 
 
@@ -94,21 +94,22 @@ class _Cohorts:
         some = None if len(needed) == len(scope.cohorts) else sorted(needed)
         self.estimates = Estimates(scope, store.estimate_index(position, some))
         self._cache, self._done = None, 0
-        wanted = request.cache and not (request.overlay or request.shocks)
-        if wanted and self.estimates.size(needed) > snapshots.WORTH_BYTES:
-            folder = Folder.open()
+        wanted = (request.cache or request.scratch) and not (request.overlay or request.shocks)
+        if wanted and size_of(scope, self.estimates, needed) > snapshots.WORTH_BYTES:
+            folder = Folder(request.scratch) if request.scratch else Folder.open()
             self._cache = folder and snapshots.SnapshotCache(
-                folder, store, position, scope, needed, request.outlook_from
+                folder,
+                store,
+                position,
+                scope,
+                needed,
+                request.outlook_from,
+                lasts=not request.scratch,
             )
-
-    @property
-    def _resumes(self) -> bool:
-        """An outlook leaves events out, so only its finished results are kept."""
-        return bool(self._cache) and self._knowledge.is_as_stored
 
     def projections(self) -> list[Projection]:
         """One for each chunk, in the same order however they were come by."""
-        chunks, cache = list(self.estimates.chunks(self._needed)), self._cache
+        chunks, cache = chunks_of(self._scope, self.estimates, self._needed), self._cache
         found: dict[str, Projection] = {}
         for names in chunks:
             if cache and (kept := cache.projection(names)):
@@ -127,8 +128,7 @@ class _Cohorts:
             for names, outcome in zip(chunks, outcomes, strict=True):
                 if writing:
                     writing.result()
-                kept = outcome if self._resumes else Outcome(outcome.projection, None)
-                writing = writer.submit(self._cache.keep, names, kept) if self._cache else None
+                writing = writer.submit(self._cache.keep, names, outcome) if self._cache else None
                 self._report(names)
                 yield names[0], outcome.projection
         if writing:
@@ -140,9 +140,9 @@ class _Cohorts:
             self._request.progress(self._done, len(self._needed))
 
     def _chunk(self, names: list[str]) -> Chunk:
-        if self._cache and self._resumes:
+        if self._cache:
             return self._cache.chunk(names, self.estimates)
-        return Chunk(names, self.estimates.readings(dict.fromkeys(names, 0)))
+        return Chunk(names, self.estimates.readings(names, 0, {}))
 
     def _outcomes(self, chunks: Iterable[Chunk], count: int) -> Generator[Outcome]:
         """Workers read stored facts for themselves, and are sent any others."""
@@ -150,12 +150,11 @@ class _Cohorts:
         store, position = knowledge.store, knowledge.position
         workers = min(self._request.workers, count)
         if store.is_pending or (not scheduler and workers == 1):  # no worker could read it
-            read = partial(read_stored, store, position) if knowledge.is_as_stored else self._seen
-            return (project(self._scope, chunk, read) for chunk in chunks)
+            return (project(self._scope, chunk, self._seen) for chunk in chunks)
         scope = replace(self._scope)  # without what it has cached
-        job = Job(store.location, position, store.hash_at(position), scope, self._resumes)
+        job = Job(store.location, position, store.hash_at(position), scope)
         tasks = (
-            (chunk, None if knowledge.is_as_stored else self._seen(*chunk.readings))
+            (chunk, None if knowledge.is_as_stored else list(map(self._seen, chunk.readings)))
             for chunk in chunks
         )
         if scheduler:
@@ -167,7 +166,10 @@ class _Cohorts:
         return on_cores(job, tasks, workers)
 
     def _seen(self, reading: Reading) -> Facts:
-        return self._knowledge.cohort_facts(reading.names)
+        knowledge = self._knowledge
+        if self._request.overlay or self._request.shocks:
+            return knowledge.cohort_facts(reading.names)
+        return knowledge.seen(read_stored(knowledge.store, knowledge.position, reading))
 
 
 def _chosen(scope: Scope, request: Request) -> list[str]:

@@ -12,7 +12,7 @@ from projections.measurement.shared.coverage_units import UnitSettings
 from projections.valuation.model_corrections import is_named
 from projections.valuation.service_provided import vectors_provided
 from projections.valuation.superseded import Outline
-from replay.engine.chunks import Estimates
+from replay.engine.estimates import Estimates
 from replay.engine.known_facts import KnownFacts
 
 _OF_COVER = (LayerAdded, AssumptionChanged)
@@ -21,11 +21,11 @@ _OF_COVER = (LayerAdded, AssumptionChanged)
 
 def unused_units(scope: Scope, estimates: Estimates, names: Collection[str]) -> Iterator[str]:
     """Units provided that are not those on which the cohort earns, under a basis that has units."""
-    for group in scope.groups(sorted(names)):
+    records = estimates.outlines(names, [UnitsProvided.kind])
+    for group in scope.groups(sorted(records)):
         counted = vectors_provided(group.needs.measures)
         for cohort in group.cohorts if isinstance(group.settings, UnitSettings) else ():
-            records = (k for k in estimates.of[cohort.name] if k.kind == UnitsProvided.kind)
-            due = (k for k in records if k.date <= scope.periods.dates[-1])
+            due = (k for k in records[cohort.name] if k.date <= scope.periods.dates[-1])
             if unread := next((k for k in due if counted.isdisjoint(k.vectors)), None):
                 yield (
                     f"Cohort {cohort.name}: the units provided in event {unread.sequence} have no "
@@ -51,14 +51,12 @@ def unused_scalings(
     given = defaultdict(list)
     for added in (found.event for kind in _OF_COVER for found in knowledge.added.of(kind)):
         given[added.cohort].append(added)
-    kinds = [each.kind for each in _OF_COVER]
-    for found in _scalings(knowledge).of(AssumptionScaled):
-        scaling = found.event
-        if scaling.cohort not in names or scaling.date > scope.periods.dates[-1]:
-            continue
+    scalings = [found.event for found in _scalings(knowledge).of(AssumptionScaled)]
+    scalings = [k for k in scalings if k.cohort in names and k.date <= scope.periods.dates[-1]]
+    stored = estimates.outlines({k.cohort for k in scalings}, [each.kind for each in _OF_COVER])
+    for scaling in scalings:
         views = ("", scope.basis.settings_of(scope.cohorts[scaling.cohort]).view)
-        stored = (each for each in estimates.of[scaling.cohort] if each.kind in kinds)
-        known: list[Estimate | Outline] = [*stored, *given[scaling.cohort]]
+        known: list[Estimate | Outline] = [*stored[scaling.cohort], *given[scaling.cohort]]
         earlier = (each for each in known if each.date <= scaling.date and each.view in views)
         if not any(scaling.scale in each.vectors for each in earlier):
             yield (

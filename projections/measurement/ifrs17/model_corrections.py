@@ -37,6 +37,8 @@ def warn_of_late_corrections(
     position: Position, causes: Sequence[str], moves: CohortMovements
 ) -> None:
     """A correction that cannot apply from the start is still a change, but the user must know."""
+    if not causes:
+        return
     named = [sequence for sequence, cause in moves.causes.items() if is_named(cause, causes)]
     is_late: Flags = np.isin(position.change_sequence, named) & ~position.from_start
     cause = (

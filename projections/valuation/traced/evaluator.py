@@ -203,7 +203,7 @@ class TracedEvaluator(Evaluator):
         return [summed(stage[at] for stage in stages) for at in range(3)]
 
     def _implied(self, measure: Measure, layer: int, on: dt.date | None) -> TracedReleases | None:
-        if (balances := self.layers.standing.get((measure.vector, layer))) is None:
+        if (balances := self.layers.columns.get((measure.vector, layer))) is None:
             return None
         locked, factors = (self._factors(self._curve(self.fixed, layer, k)) for k in (None, on))
         return TracedReleases(self.layers, self.made, balances, locked, factors)
@@ -238,7 +238,7 @@ class TracedEvaluator(Evaluator):
 
     def _amounts(self, measure: Measure, vector: str, layer: int) -> Column | None:
         """A layer's vector as it stands. An even flow's is a rate, which a sum needs as amounts."""
-        standing = self.layers.standing.get((vector, layer))
+        standing = self.layers.columns.get((vector, layer))
         if standing is None or measure.reading != "sum" or not self.layers.is_even(vector):
             return standing
         if ("amounts", standing) not in self.made:

@@ -5,14 +5,15 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ledger.events import Estimate
+from ledger.events import CohortOpened, Estimate
 from ledger.vocabulary import PARTS_OF_CLAIM
-from projections.arithmetic.arrays import Floats, Ints
+from projections.arithmetic.arrays import Floats, Ints, added, ratio
 from projections.arithmetic.terms import FACT, Node, Term, combined
 from projections.arithmetic.traced import Traced, terms_of
 from projections.valuation.layers import Layers, Revision
 from projections.valuation.laying import Laying, Overlaid, Source
 from projections.valuation.measures import TIME
+from projections.valuation.sharing import Places, Sharing
 from projections.valuation.timing import as_given, shape_of
 from projections.valuation.traced.columns import Axis, Column, is_nil
 
@@ -47,7 +48,7 @@ class Estimates:
 class TracedLayers(Layers):
     """Plain layers, with a `twin` that goes through the same events on traced arrays.
 
-    `standing` has each vector of each layer as it now stands. A revision makes new columns, and
+    `columns` has each vector of each layer as it now stands. A revision makes new columns, and
     leaves the earlier ones to the readings that were taken from them.
     """
 
@@ -56,7 +57,7 @@ class TracedLayers(Layers):
 
     def track(self, vectors: Collection[str], row_ends: Collection[str]) -> None:
         super().track(vectors, row_ends)
-        self.standing: dict[tuple[str, int], Column] = {}
+        self.columns: dict[tuple[str, int], Column] = {}
         self.twin = _Twin.__new__(_Twin)
         vars(self.twin).update(vars(self), weight=_traced(self.weight), row_ends={}, parts={})
         self.twin.vectors = {name: _traced(values) for name, values in self.vectors.items()}
@@ -92,7 +93,7 @@ class TracedLayers(Layers):
         """From here on the twin holds the column's own cells, so a later change refers to them."""
         for name, vector in self.twin.vectors.items():
             terms = terms_of(vector)[:, column]
-            old = self.standing.get((name, column))
+            old = self.columns.get((name, column))
             was = old.operands if old else [0.0] * len(terms)
             pairs = zip(terms[since:], was[since:], strict=True)
             if all(new is cell or (is_nil(new) and is_nil(cell)) for new, cell in pairs):
@@ -105,15 +106,27 @@ class TracedLayers(Layers):
                 layer=self.each[column].name,
                 sequence=sequence,
             )
-            self.standing[name, column] = kept
+            self.columns[name, column] = kept
             terms[:] = kept.operands
+
+
+class _ByShares(Sharing):
+    """The same sharing, written as a reader would check it."""
+
+    def _among(
+        self, new: Floats, vector: Floats, layers: list[Places], by_weight: list[Floats]
+    ) -> None:
+        old = [np.abs(vector[:, turn]) for turn in layers]
+        whole = added(old)
+        for turn, part, otherwise in zip(layers, old, by_weight, strict=True):
+            vector[:, turn] = new * ratio(part, whole, otherwise)
 
 
 class _Twin(Layers):
     estimates: Estimates
+    sharing = _ByShares
 
-    def _laying(self, members: Sequence[Overlaid], cohorts: Sequence[int] | Ints) -> Laying:
-        terms = [self.terms[cohort] for cohort in cohorts]
+    def _kind_of_laying(self, members: Sequence[Overlaid], terms: Sequence[CohortOpened]) -> Laying:
         laying = _TracedLaying(members, terms, self.grid, self._rows)
         laying.estimates = self.estimates
         return laying

@@ -10,11 +10,14 @@ import pandas as pd
 from pydantic import ValidationError
 
 from ledger.store import Store
+from projections.accounting.projecting import last_whole_period, resumable
 from projections.accounting.projection import Projection
 from projections.accounting.scope import Scope
 from projections.arithmetic.arrays import Flags
+from projections.measurement.note_inputs import NOTES
 from projections.valuation.tables import Table, Valuation
-from replay.engine.chunks import Chunk, Estimates, Outcome
+from replay.engine.chunks import Chunk, Outcome
+from replay.engine.estimates import Estimates
 from replay.engine.snapshots import encoding
 from replay.engine.snapshots.folder import Folder
 from replay.engine.snapshots.validity import Part, Snapshot, Validity
@@ -37,30 +40,40 @@ class SnapshotCache:
         scope: Scope,
         needed: Collection[str],
         outlook_from: dt.date | None,
+        *,
+        lasts: bool,
     ) -> None:
+        """Unless the folder `lasts`, no replay will be repeated, so no projection is kept."""
+        self._lasts = lasts
         self._folder, self._store, self._position, self._scope = folder, store, position, scope
-        first_event, basis = store.hash_at(1), scope.basis.document()
-        key = [
-            calculation_version(),
-            first_event,
-            basis,
-            sorted({*scope.basis.names}),  # manual journals choose a basis by name
-            scope.detail,
-            scope.periods.eve,
-            outlook_from,
-        ]
-        self._prefix = sha256(json.dumps(key, default=str).encode()).hexdigest()[:32] + "-"
+        self._is_outlook = outlook_from is not None
+        self._prefix = self._key(scope.detail, outlook_from)
+        # Up to its date an outlook is the plain replay, so it can take either's valuation up.
+        self._others = [self._key(detail, None) for detail in (False, True) if outlook_from]
         self._validity, self._old = Validity({}, set()), dict[str, Part]()
         self._choose(needed)
         self._new: dict[str, Part] = {}
         self._last_read: tuple[str, Valuation | None] = ("", None)
+
+    def _key(self, detail: bool, outlook_from: dt.date | None) -> str:
+        basis = self._scope.basis
+        key = [
+            calculation_version(),
+            self._store.hash_at(1),
+            basis.document() | {NOTES: None},  # no measurement reads those
+            sorted({*basis.names}),  # manual journals choose a basis by name
+            detail,
+            self._scope.periods.eve,
+            outlook_from,
+        ]
+        return sha256(json.dumps(key, default=str).encode()).hexdigest()[:32] + "-"
 
     def projection(self, names: list[str]) -> Projection | None:
         """A chunk's result, if nothing has changed it."""
         part = self._old.get(names[0])
         if not (part and part.names == names and self._validity.measured.issuperset(names)):
             return None
-        if (content := self._folder.read(part.projection)) is None:
+        if not part.projection or (content := self._folder.read(part.projection)) is None:
             return None
         self._new[names[0]] = part
         for name in filter(None, (part.valuation, part.projection)):
@@ -79,14 +92,28 @@ class SnapshotCache:
                 kept.append(_before(valuation, held))
             else:
                 firsts.update(dict.fromkeys(held, 0))
-        return Chunk(names, estimates.readings(firsts), kept)
+        if self._is_outlook and not self._scope.detail:
+            kept = [each.without_measures(self._only_in_detail(names)) for each in kept]
+        readings = []
+        for first in sorted(set(firsts.values())):
+            standing = {
+                k: v for each in kept for k, v in resumable(self._scope, each, first).items()
+            }
+            standing = {name: each for name, each in standing.items() if firsts[name] == first}
+            alike = [name for name in names if firsts[name] == first]
+            readings += estimates.readings(alike, first, standing)
+        return Chunk(names, readings, kept, is_to_be_kept=not self._is_outlook)
+
+    def _only_in_detail(self, names: list[str]) -> set[str]:
+        needs = [group.needs for group in self._scope.groups(names)]
+        return {name for each in needs for name in each.detail.keys() - each.measures.keys()}
 
     def keep(self, names: list[str], outcome: Outcome) -> None:
         write, valuation = self._folder.write, outcome.valuation
         self._new[names[0]] = Part(
             names=names,
             valuation=write(encoding.valuation_bytes(valuation)) if valuation else "",
-            projection=write(encoding.projection_bytes(outcome.projection)),
+            projection=write(encoding.projection_bytes(outcome.projection)) if self._lasts else "",
         )
 
     def finish(self) -> None:
@@ -96,6 +123,7 @@ class SnapshotCache:
             hash=self._store.hash_at(self._position),
             dates=self._scope.periods.dates,
             forecast_after=self._scope.forecast.after if self._scope.forecast else None,
+            stands_at=last_whole_period(self._scope),
             parts=[part for _, part in sorted(self._new.items())],
         )
         self._folder.write(snapshot.model_dump_json().encode(), self._prefix)
@@ -105,7 +133,9 @@ class SnapshotCache:
         def most_saved(snapshot: Snapshot) -> int:
             held = sum(name in needed for part in snapshot.parts for name in part.names)
             same_dates = snapshot.dates == self._scope.periods.dates
-            return held * (snapshot.shared_periods(self._scope) + same_dates)
+            has_valuation = all(part.valuation for part in snapshot.parts)
+            periods = snapshot.shared_periods(self._scope) + 1 + same_dates
+            return held * periods * (has_valuation or same_dates)
 
         ranked = [(most_saved(each), each) for each in self._of_this_book()]
         ranked.sort(key=lambda pair: (-pair[0], abs(pair[1].position - self._position)))
@@ -121,7 +151,8 @@ class SnapshotCache:
     def _of_this_book(self) -> Iterator[Snapshot]:
         """A copy that has since gone its own way has other hashes."""
         head, hashes = self._store.position(), {}
-        for name in self._folder.names(self._prefix)[:_MOST_LISTED]:
+        prefixes = (self._prefix, *self._others)
+        for name in (k for prefix in prefixes for k in self._folder.names(prefix)[:_MOST_LISTED]):
             try:
                 snapshot = Snapshot.model_validate_json(self._folder.read(name) or b"")
             except ValidationError:
@@ -129,7 +160,7 @@ class SnapshotCache:
             if snapshot.position <= head and snapshot.position not in hashes:
                 hashes[snapshot.position] = self._store.hash_at(snapshot.position)
             if snapshot.hash == hashes.get(snapshot.position):
-                yield snapshot
+                yield snapshot if name.startswith(self._prefix) else snapshot.without_projections()
 
     def _valuation(self, file: str) -> Valuation | None:
         """Neighbouring chunks often share a file."""

@@ -37,7 +37,7 @@ class Folder:
     """Each file is named by the SHA-256 of its content, so it is either sound or ignored, and
     replays that run at once can only ever write the same bytes to the same name."""
 
-    def __init__(self, path: Path, most_bytes: int) -> None:
+    def __init__(self, path: Path, most_bytes: int = sys.maxsize) -> None:
         self._path, self._most_bytes = path, most_bytes
 
     @classmethod

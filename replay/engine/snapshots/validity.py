@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from ledger import events
 from projections.accounting.scope import Scope
 from projections.valuation.cohorts import Cohort
-from replay.engine.chunks import Estimates
+from replay.engine.estimates import Estimates
 
 _OF_ONE_COHORT = frozenset(
     event.kind
@@ -62,6 +62,13 @@ class Snapshot(BaseModel):
     dates: tuple[dt.date, ...]
     forecast_after: dt.date | None
     parts: list[Part]
+    stands_at: int
+    """The period at whose end it has the layers, for a later replay to take up."""
+
+    def without_projections(self) -> "Snapshot":
+        """For a replay that shares only its valuation."""
+        parts = [part.model_copy(update={"projection": ""}) for part in self.parts]
+        return self.model_copy(update={"parts": parts})
 
     def shared_periods(self, scope: Scope) -> int:
         """How many of the scope's periods it has, with cash that is actual or forecast alike."""
@@ -80,6 +87,8 @@ class Validity:
     """For each of its cohorts, the first period that must be valued again."""
     measured: set[str]
     """The cohorts whose projection stands as it is."""
+    resumed: int = 0
+    """How many cohorts go on from the layers that it kept, or have nothing left to value."""
 
     @classmethod
     def of(
@@ -96,20 +105,22 @@ class Validity:
             for name in _reached(kind, subject, scope, firsts):
                 firsts[name] = min(firsts[name], 0 if kind in _TERMS else period)
         same = len(snapshot.dates) == shared == len(scope.periods)
+        same &= all(part.projection for part in snapshot.parts)
         same &= _OF_ONE_COHORT.issuperset(set(kinds) - {events.PeriodClosed.kind})
-        return cls(firsts, {name for name, first in firsts.items() if same and first == shared})
+        measured = {name for name, first in firsts.items() if same and first == shared}
+        ready = (snapshot.stands_at + 1, len(scope.periods))
+        return cls(firsts, measured, sum(first in ready for first in firsts.values() if first))
 
     @property
     def periods_saved(self) -> int:
-        """A projection that stands counts as one more."""
-        return sum(self.firsts.values()) + len(self.measured)
+        """A projection that stands counts as one more, and so do layers that need no old runs."""
+        return sum(self.firsts.values()) + len(self.measured) + self.resumed
 
     def first(self, name: str, scope: Scope, estimates: Estimates) -> int:
         """A cohort's first layer sets the curve of what came before it, such as incurred claims,
         so the periods before that layer are never kept without it."""
         first = self.firsts.get(name, 0)
-        layers = (e for e in estimates.of[name] if e.kind == events.LayerAdded.kind and not e.view)
-        return first if any(e.date <= scope.periods.before(first) for e in layers) else 0
+        return first if estimates.began(name) <= scope.periods.before(first) else 0
 
 
 def _reached(kind: str, subject: str, scope: Scope, names: Collection[str]) -> Iterator[str]:

@@ -10,10 +10,11 @@ from ledger.errors import LedgerError
 from ledger.facts import Facts
 from ledger.store import Store
 from projections.accounting.scope import Scope
-from replay.engine.chunks import Chunk, Outcome, Reading, project
+from replay.engine.chunks import Chunk, Outcome, project
+from replay.engine.estimates import Reading
 
-Task = tuple[Chunk, Facts | None]
-"""A chunk, with its facts if they are not the stored ones."""
+Task = tuple[Chunk, list[Facts] | None]
+"""A chunk, with the facts of each reading if they are not the stored ones."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,6 @@ class Job:
     position: int
     hash: str
     scope: Scope = field(repr=False)
-    keeps_valuation: bool
 
 
 class Pending(Protocol):
@@ -42,11 +42,9 @@ def work(job: Job, task: Task) -> Outcome:
     """Projects one chunk, reading its cohorts from the book at the job's position."""
     chunk, facts = task
     if facts is not None:
-        outcome = project(job.scope, chunk, lambda _: facts)
-    else:
-        with _same_book(job) as store:
-            outcome = project(job.scope, chunk, partial(read_stored, store, job.position))
-    return outcome if job.keeps_valuation else outcome._replace(valuation=None)
+        return project(job.scope, chunk, lambda reading: facts[chunk.readings.index(reading)])
+    with _same_book(job) as store:
+        return project(job.scope, chunk, partial(read_stored, store, job.position))
 
 
 def _same_book(job: Job) -> Store:

@@ -33,11 +33,11 @@ def valued(monkeypatch):
     """By cohort: the first period last valued, and the dates of the estimates read for that."""
     calls, value = {}, chunks.value
 
-    def watched(scope, names, facts, first=0):
+    def watched(scope, names, facts, first, *more):
         for name in names:
             dates = [str(found.event.date) for found in facts.events if found.event.cohort == name]
             calls[name] = first, dates
-        return value(scope, names, facts, first)
+        return value(scope, names, facts, first, *more)
 
     monkeypatch.setattr(chunks, "value", watched)
     return calls

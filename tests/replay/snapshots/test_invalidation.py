@@ -42,10 +42,10 @@ def test_a_repeat_values_and_measures_nothing(path, firsts, monkeypatch):
     assert_identical(projected(path), cold)
 
 
-def test_one_more_quarter_reads_only_the_layer_and_two_estimates(firsts, valued):
+def test_one_more_quarter_reads_only_the_layer_and_its_own_estimate(firsts, valued):
     firsts("2021-09-30")
     assert firsts() == {"A": 3, "B": 3, "C": 3}
-    assert valued["A"][1] == ["2021-01-01", "2021-09-30", "2021-12-31"]
+    assert valued["A"][1] == ["2021-01-01", "2021-12-31"]
 
 
 def test_an_earlier_date_needs_only_its_stub(firsts):
