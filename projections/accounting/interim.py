@@ -8,7 +8,9 @@ often it was reported.
 import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from ledger.events import LayerAdded
@@ -18,6 +20,7 @@ from projections.accounting.projection import TABLES, Projection
 from projections.accounting.scope import Scope
 from projections.accounting.workings import workings_table
 from projections.measurement.movements import LAYER_STEPS
+from projections.valuation import resuming
 from projections.valuation.periods import Periods
 from projections.valuation.tables import Valuation
 
@@ -38,19 +41,25 @@ def value_to_each_date(
     """Each whole year is valued once, and the next year's dates take it up from there."""
     layers = [found.event for found in facts.of(LayerAdded) if not found.event.view]
     whole_years = Valuation.join([])
-    for scope, following in zip(scopes, [*scopes[1:], scopes[-1]], strict=True):
-        year = len(scope.periods) - 1
-        keeps = year if len(following.periods) > len(scope.periods) else None
+    for year, of_year in groupby(scopes, key=lambda scope: len(scope.periods) - 1):
+        dates = list(of_year)
+        eve = dates[0].periods.before(year)
         # A cohort's first layer sets the curve of what came before it, so that is valued again.
-        begun = {layer.cohort for layer in layers if layer.date <= scope.periods.before(year)}
-        later = [name for name in names if name not in begun]
-        parts = [whole_years.without(later), value(scope, later, facts, keeps=keeps)]
-        standing = resumable(scope, whole_years, year)
-        parts += [value(scope, sorted(begun), facts, year, standing, keeps)]
-        valuation = Valuation.join(parts)
-        if keeps is not None:
-            whole_years = valuation.with_latest_standing()
-        yield valuation.without_standing()
+        begun = sorted({layer.cohort for layer in layers if layer.date <= eve})
+        later = sorted(set(names).difference(begun))
+        earlier = whole_years.without(later)
+        since = replace(facts, events=resuming.after(facts.events, eve))
+        for scope in dates:
+            keeps = year if scope is dates[-1] and scope is not scopes[-1] else None
+            standing = resumable(scope, earlier, year)
+            known = since if standing.keys() >= set(begun) else facts
+            parts = [
+                earlier.without_standing(),
+                value(scope, later, facts, keeps=keeps),
+                value(scope, begun, known, year, standing, keeps),
+            ]
+            whole_years = Valuation.join(parts)
+            yield whole_years.without_standing()
 
 
 def year_to_date(scope: Scope, wholes: Iterable[Projection]) -> Projection:
@@ -81,7 +90,11 @@ def year_so_far(scope: Scope, date: dt.date) -> Periods:
 
 
 def _last(table: pd.DataFrame, last: int, period: int) -> pd.DataFrame:
-    return table[table["period"] == last].assign(period=period)
+    if not len(table):
+        return table
+    rows = table.take(np.flatnonzero(table["period"].to_numpy() == last))
+    rows["period"] = period
+    return rows
 
 
 def _taken_back(earlier: Projection, period: int, scope: Scope) -> Projection:

@@ -62,10 +62,11 @@ def value(
 
     `standing` and `keeps` are as a `Valuer` has them.
     """
-    events = estimates_by_cohort(scope, facts)
+    groups = list(valuers(scope, names, first))
+    events = estimates_by_cohort(scope, facts) if groups else {}
     parts = [
         replace(valuer, standing=standing or {}, keeps=keeps).value(cohorts, events, facts.actuals)
-        for valuer, cohorts in valuers(scope, names, first)
+        for valuer, cohorts in groups
     ]
     return Valuation.join(parts)
 
@@ -88,8 +89,9 @@ def last_whole_period(scope: Scope) -> int:
 def estimates_by_cohort(scope: Scope, facts: Facts) -> dict[str, list[Recorded[Event]]]:
     """Those dated up to the last period's end."""
     events: dict[str, list[Recorded[Event]]] = defaultdict(list)
+    last = scope.periods.dates[-1]
     for found in facts.events:
-        if found.event.date <= scope.periods.dates[-1]:
+        if found.event.date <= last:
             events[found.event.__dict__["cohort"]].append(found)
     return events
 

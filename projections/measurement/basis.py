@@ -183,6 +183,8 @@ class Basis:
         self, tables: Sequence[Mapping[str, Any]], where: str, date: dt.date | None = None
     ) -> Settings:
         """The settings on a date. A narrower table wins, even over a wider one's later change."""
+        if not tables and not self.dated:
+            return self.settings
         own: dict[str, Any] = {}
         for table in ({FROM: self.dated}, *tables):
             own.update(on_date(table, date))

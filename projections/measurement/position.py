@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ledger.errors import LedgerError
@@ -79,7 +78,7 @@ class Position:
         self.shape = (len(periods), len(cohorts))
         self.is_reinsurance = cohorts[0].is_reinsurance
         self.acquired: Flags = np.array([cohort.is_acquired for cohort in cohorts])
-        names = pd.Index([cohort.name for cohort in cohorts])
+        names = [cohort.name for cohort in cohorts]
 
         def rows(table: str) -> Rows:
             return Rows(getattr(valuation, table), names, len(periods), table if traced else "")

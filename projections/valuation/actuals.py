@@ -3,16 +3,18 @@
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ledger.currencies import decimals
 from ledger.events import CohortOpened
 from ledger.vocabulary import ACTUAL_TYPES, FLOW_VECTORS
 from projections.arithmetic.arrays import Flags, Floats, Ints, total
 from projections.arithmetic.traced import values_of, zeros
+from projections.valuation.blend import first_layers
 from projections.valuation.layers import Layers
 from projections.valuation.period_roll import PeriodRoll
 from projections.valuation.periods import ONE_DAY, Periods, end_of, end_of_day
@@ -74,19 +76,20 @@ def recorded(
     cohort = _codes(actuals["cohort"], [each.cohort for each in terms])
     kind = _codes(actuals["type"], ACTUAL_TYPES)
     days = actuals["date"].to_numpy().astype("datetime64[D]")
-    incurred = actuals["incurred"].to_numpy().astype("datetime64[D]")
+    incurred = actuals["incurred"].to_numpy()
     is_read = days > periods.eves[first] if first else True
     rows = np.flatnonzero((cohort >= 0) & (days <= periods.days[-1]) & is_read)
     day = (days[rows] - np.datetime64(periods.eve)).astype(np.int64)
-    calendar = np.datetime64(periods.eve) + np.arange(day.max(initial=0) + 1) * ONE_DAY
-    key = (cohort[rows] * len(ACTUAL_TYPES) + kind[rows]) * len(calendar) + day
+    ends, holding = _calendar(periods)
+    key = (cohort[rows] * len(ACTUAL_TYPES) + kind[rows]) * len(ends) + day
     order = np.argsort(key, kind="stable")
     rows, day = rows[order], day[order]
-    ends, period = end_of(calendar), periods.holding(calendar)[day]
+    period = holding[day]
     at_start = np.array([shape_of(name, terms[0]) == "start" for name in ACTUAL_TYPES])
-    names, codes = actuals["layer"].cat.categories, actuals["layer"].cat.codes.to_numpy()[rows]
-    layer = names.to_numpy(dtype=object)[codes]
-    named = np.flatnonzero(np.asarray(names != "")[codes])
+    layers = cast(pd.Categorical, actuals["layer"].array)
+    names, codes = layers.categories.to_numpy(dtype=object), layers.codes[rows]
+    layer = names[codes]
+    named = np.flatnonzero((names != "")[codes])
     keys = zip(cohort[rows][named].tolist(), layer[named], strict=True)
     waits = np.zeros(len(rows), dtype=bool)
     waits[named] = ends[day[named]] <= np.array([begins.get(key, np.inf) for key in keys])
@@ -106,6 +109,13 @@ def recorded(
     )
 
 
+@lru_cache(maxsize=64)
+def _calendar(periods: Periods) -> tuple[Floats, Ints]:
+    """For each day from the eve of the periods: when it ends, and the period that holds it."""
+    days = np.arange(periods.eves[0], periods.days.max() + ONE_DAY)
+    return end_of(days), periods.holding(days)
+
+
 def as_expected(
     sweep: PeriodRoll,
     period: int,
@@ -120,17 +130,19 @@ def as_expected(
     """
     layers = sweep.layers
     rows = slice(int(sweep.edges[period]), int(sweep.edges[period + 1]))
-    scale = np.array([10.0 ** decimals(terms.currency) for terms in layers.terms])
     parts = []
     flows = [(name, name, 1) for name in FORECAST_TYPES if name in layers.vectors]
     if REPAYMENT in layers.vectors:  # this part of the claims keeps its own timing
         flows += [("claim", "investment_component", -1), ("claim", REPAYMENT, 1)]
     for name, vector, sign in flows:
-        amount, column, time, day_end = _falling(layers, vector, rows, end_of_day(forecast.after))
-        minor = sign * amount * scale[layers.cohort[column]]
+        by_layer = past_service is not None or bool(settle)
+        since = end_of_day(forecast.after)
+        amount, column, time, day_end = _falling(layers, vector, rows, since, by_layer=by_layer)
+        minor = sign * amount * layers.minor_units[layers.cohort[column]]
         for flow, factor, after in forecast.shocks if past_service is None else ():
             minor = np.where((flow == name) & (day_end > end_of_day(after)), minor * factor, minor)
-        kind, periods = np.full((len(time), 2), (ACTUAL_TYPES.index(name), period)).T
+        kind = np.full(len(time), ACTUAL_TYPES.index(name))
+        periods = np.full(len(time), period)
         past = np.zeros(len(time), bool) if past_service is None else past_service[column]
         unstated = np.full(len(time), np.nan)
         unnamed = np.full(len(time), "", dtype=object), np.zeros(len(time), bool)
@@ -142,9 +154,12 @@ def as_expected(
 
 
 def _falling(
-    layers: Layers, flow: str, rows: slice, since: float
+    layers: Layers, flow: str, rows: slice, since: float, *, by_layer: bool
 ) -> tuple[Floats, Ints, Floats, Floats]:
-    """A flow's amounts from `since` until derecognition, with their layers, times and ends."""
+    """A flow's amounts from `since` until derecognition, with their layers, times and ends.
+
+    Unless they are wanted `by_layer`, a cohort's first layer may stand for all of them.
+    """
     amounts = layers.vectors[flow][rows]
     starts = layers.grid.points[:-1][rows, None]
     stops = layers.grid.points[1:][rows, None]
@@ -160,7 +175,11 @@ def _falling(
     at_start = shape_of(flow, layers.terms[0]) == "start"
     falls = starts if at_start else stops
     counts = (since <= falls) & (falls < ends) if at_start else (since < falls) & (falls <= ends)
-    interval, column = np.nonzero(amounts * counts)
+    amounts = amounts * counts
+    if not by_layer:
+        cell = np.arange(len(amounts))[:, None] * amounts.shape[1] + first_layers(layers)
+        amounts = np.bincount(cell.ravel(), amounts.ravel(), amounts.size).reshape(amounts.shape)
+    interval, column = np.nonzero(amounts)
     return amounts[interval, column], column, falls[interval, 0], stops[interval, 0]
 
 
@@ -173,6 +192,8 @@ def foreseen(sweep: PeriodRoll, forecast: Forecast) -> dict[str, Floats]:
     interval = np.arange(len(layers.grid))[:, None]
     is_ahead = layers.begins >= end_of_day(forecast.after)
     in_first_period = is_ahead & (interval < sweep.edges[layers.period + 1])
+    if not is_ahead.any():
+        return {}
     is_new = np.arange(len(sweep.edges) - 1)[:, None] == layers.period
     return {
         f"{name}.foreseen": is_new * total(_by_interval(layers, name) * in_first_period)
@@ -303,5 +324,7 @@ def _dues_by_cell(signed: Floats, cell: Ints, day_end: Floats, cells: int) -> tu
 
 def _codes(column: "pd.Series[str]", names: Sequence[str]) -> Ints:
     """The place of each value of a categorical column among `names`, or -1."""
-    places = pd.Index(names).get_indexer(column.cat.categories)
-    return np.asarray(np.r_[places, -1][column.cat.codes.to_numpy()], dtype=np.int64)
+    values = cast(pd.Categorical, column.array)
+    known = {name: place for place, name in enumerate(names)}
+    places = np.array([*(known.get(name, -1) for name in values.categories.tolist()), -1])
+    return np.asarray(places[values.codes], dtype=np.int64)

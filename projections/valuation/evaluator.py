@@ -17,6 +17,7 @@ from projections.valuation.discounts import Discounts
 from projections.valuation.layers import Layers
 from projections.valuation.market import CurveChoice, Market
 from projections.valuation.measures import Measure, OwnCurves
+from projections.valuation.sharing import places
 from projections.valuation.sums_to_come import from_each_point, to_come
 from projections.valuation.timing import (
     FLOWS,
@@ -88,7 +89,12 @@ class Evaluator:
     def join(self, columns: Ints) -> None:
         """Weighs newly recognised layers, and takes them into their cohorts' blends."""
         self.layers.weight[columns] = np.maximum(self._outflows(columns), 0)
-        self.joined, self._blend = np.r_[self.joined, columns], None
+        self.take_into_blends(columns)
+
+    def take_into_blends(self, columns: Ints) -> None:
+        """The same for layers that have their weights."""
+        self.joined = np.concatenate([self.joined, columns])
+        self._blend = None
 
     def blended_logs(self, cohorts: Ints, times: Floats, joined: Ints | None = None) -> Floats:
         """Log discount factors on the cohorts' blends, or on blends of only some layers."""
@@ -391,4 +397,7 @@ class Evaluator:
 
 def _pick(values: NDArray[Number], columns: Columns) -> NDArray[Number]:
     """Some layers' columns. An array of one column serves every layer."""
-    return values if columns is None or values.shape[-1] == 1 else values.take(columns, axis=-1)
+    if columns is None or values.shape[-1] == 1:
+        return values
+    where = places(columns.tolist()) if len(columns) else columns
+    return values[..., where] if isinstance(where, slice) else values.take(columns, axis=-1)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ledger.currencies import decimals
-from ledger.events import CohortOpened, Event
+from ledger.events import ClaimsEstimated, CohortOpened, Event
 from ledger.facts import Recorded
 from projections.arithmetic.arrays import Floats, Ints
 from projections.valuation import acquired_claims, actuals, blend, resuming
@@ -127,13 +127,15 @@ class Valuer:
         """Cohorts whose layers begin in the same periods go together, so that no column is idle."""
         alike: dict[tuple[int, ...], list[Schedule]] = defaultdict(list)
         for each in schedules:
-            alike[tuple([self.periods.holding_day(k.date) for k in each.layers])].append(each)
+            begins = [self.periods.holding_day(layer.date) for layer in each.layers]
+            since = self.first - 1 if each.standing else 0
+            alike[tuple([max(period, since) for period in begins])].append(each)
         batch: list[Schedule] = []
-        for begins in sorted(alike):
+        for key in sorted(alike):
             if sum(len(each.layers) for each in batch) >= _FEWEST_LAYERS:
                 yield batch
                 batch = []
-            batch += alike[begins]
+            batch += alike[key]
         yield batch
 
     def _halve(
@@ -147,13 +149,15 @@ class Valuer:
         ends = (estimate.end[-1].item() for layer in each for estimate in layer.estimates)
         last = max(ends, default=self.periods.eve)
         cells = len(each) * int(end_of_day(last) - self.periods.edges[0])
-        if cells <= MOST_CELLS or len(schedules) == 1:
+        is_run_off = all(k.standing and not k.changes for k in schedules)  # its cells are read once
+        most = MOST_CELLS * (4 if is_run_off else 1)
+        if cells <= most or len(schedules) == 1:
             layers = self._cover(schedules)
             cells = len(layers.grid) * len(layers.each)
-            if cells <= 2 * MOST_CELLS or len(schedules) == 1:
+            if cells <= 2 * most or len(schedules) == 1:
                 yield self._value(schedules, layers, events, amounts)
                 return
-        parts = min(-(-cells // MOST_CELLS), len(schedules))
+        parts = min(-(-cells // most), len(schedules))
         size = -(-len(schedules) // parts)
         for start in range(0, len(schedules), size):
             yield from self._halve(schedules[start : start + size], events, amounts)
@@ -184,8 +188,10 @@ class Valuer:
         cover = self._sweep(layers, self.needs.measures, paid, claims, projected)
         for at, estimates in projected.estimates.items():
             claims[at] = self._incurred(schedules[at], [*known[at], *estimates])
-        accidents = self._layers(claims, new_layers=False)
-        incurred = self._sweep(accidents, self.needs.incurred, paid)
+        incurred = None
+        if any(each.layers for each in claims):
+            accidents = self._layers(claims, new_layers=False)
+            incurred = self._sweep(accidents, self.needs.incurred, paid)
         first_layer = np.array([s.layers[0].begins if s.layers else np.inf for s in schedules])
         curves = self._curves(cover, layers)
         until = cover.end.until if cover and cover.end else None
@@ -237,6 +243,8 @@ class Valuer:
         cohort = schedule.cohort
         if self.needs.acquired_claims_are_cover and schedule.layers:
             events = [k for k in events if not acquired_claims.is_acquired(k.event, cohort)]
+        if not any(type(found.event) is ClaimsEstimated for found in events):
+            return Schedule(cohort)
         as_paid = cohort.terms.model_copy(update={"payment_pattern": ""})  # the rows are payments
         return incurred_schedule(replace(cohort, terms=as_paid), events, self.view, locked_on)
 
@@ -246,8 +254,9 @@ class Valuer:
         """A transition's AOCI is the whole group's (IFRS 17.C19(b)). Where it gives the curve too,
         that curve puts a part on the incurred claims, and only the rest implies the yield."""
         first = schedule.layers[0] if schedule.layers else None
-        has_yield = any(measure.discount == "yield" for measure in self.needs.measures.values())
-        if not (has_yield and first and first.has_carried_curve) or first.carried_aoci is None:
+        if not (first and first.has_carried_curve) or first.carried_aoci is None:
+            return schedule
+        if not any(measure.discount == "yield" for measure in self.needs.measures.values()):
             return schedule
         accidents = self._incurred(schedule, events)
         entry = self.periods.holding_day(first.date)
@@ -327,11 +336,12 @@ class Valuer:
 
     def _by_layer(self, sweep: PeriodRoll) -> Table:
         layers = sweep.layers
-        period, column = np.nonzero(np.arange(len(self.periods))[:, None] >= layers.period)
-        logs = sweep.evaluator.blended_logs
-        lead = logs(layers.cohort, self.periods.edges[layers.period]) - logs(
-            layers.cohort, layers.begins
+        period, column = np.nonzero(
+            np.arange(len(self.periods))[:, None] >= np.maximum(layers.period, self.first)
         )
+        logs = sweep.evaluator.blended_logs
+        at = logs(layers.cohort, np.array([self.periods.edges[layers.period], layers.begins]))
+        lead = at[0] - at[1]
         names = np.array([layer.name for layer in layers.each], dtype=object)
         table: Table = {
             "period": period,
@@ -344,10 +354,10 @@ class Valuer:
             "weight": sweep.evaluator.weights[column],
             "lead": np.exp(lead)[column],
         }
-        table.update({name: values[period, column] for name, values in sweep.readings.items()})
         foreseen = actuals.foreseen(sweep, self.forecast) if self.forecast else {}
-        table.update({name: values[period, column] for name, values in foreseen.items()})
-        return table
+        cells = period * len(layers.each) + column
+        readings = {**sweep.readings, **foreseen}
+        return table | {name: values.reshape(-1)[cells] for name, values in readings.items()}
 
 
 def _has_fund(terms: CohortOpened) -> bool:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledger.currencies import decimals
 from ledger.events import CohortOpened
 from ledger.payment_patterns import Pattern
 from ledger.vocabulary import PARTS_OF_CLAIM
-from projections.arithmetic.arrays import Floats, Ints
-from projections.arithmetic.traced import zeros
+from projections.arithmetic.arrays import Flags, Floats, Ints
+from projections.arithmetic.traced import values_of, zeros
 from projections.valuation.grid import Grid, RowTimes
 from projections.valuation.increases import Parts, layer_of_increases
 from projections.valuation.layer_patterns import own_pattern, payments_of
@@ -54,6 +55,8 @@ class Layers:
         endings = (schedule.cohort.derecognition for schedule in schedules)
         self.ends: Floats = np.array([end_of_day(e.event.date) if e else np.inf for e in endings])
         """When each cohort is derecognised."""
+        self.minor_units = np.array([10.0 ** decimals(terms.currency) for terms in self.terms])
+        """How many make a unit of each cohort's currency."""
         self.each: list[Layer] = []
         self.patterns: list[Pattern] = []
         """Each layer's payment pattern, which is empty if its claims are paid as incurred."""
@@ -67,10 +70,12 @@ class Layers:
         """By period, the records of the units actually provided."""
         owners: list[int] = []
         versions: list[int] = []
+        restored: list[bool] = []
         for cohort, schedule in enumerate(schedules):
             self._enrol(cohort, schedule, periods, new_layers)
             days = [change.date for change in schedule.changes if change.version]
             versions += [bisect_right(days, layer.date) for layer in self.each[len(owners) :]]
+            restored += _restored(schedule, self.each[len(owners) :], periods)
             owners += [cohort] * (len(self.each) - len(owners))
         self.cohort: Ints = np.array(owners, dtype=np.int64)
         self.version: Ints = np.array(versions, dtype=np.int64)
@@ -82,6 +87,8 @@ class Layers:
         self.blends_from = self.begins
         """When each layer starts to count in its cohort's blend of locked-in curves."""
         self.from_change = np.array([not layer.estimates for layer in self.each], dtype=bool)
+        self.is_restored: Flags = np.array(restored, dtype=bool)
+        """The layers that are put back as they stood, and so need not be recognised."""
         self.weight: Floats = np.zeros(len(self.each))
         """The present value of each layer's outflows when it was recognised."""
         self.payments = payments_of(self.patterns)
@@ -101,6 +108,8 @@ class Layers:
         self.vectors: dict[str, Floats] = {}
         self.row_ends: dict[str, Ints] = {}
         self.given: dict[str, Floats] = {}
+        self.signed: set[str] = set()
+        """The vectors that may hold a negative amount. Most never do, which saves looking."""
         self.extent = 0
         """No estimate that has been laid reaches this interval, so all is nil from it on."""
         self.incurs_at_current_rates = False
@@ -182,7 +191,8 @@ class Layers:
         where = places(columns.tolist())
         for name, vector in self.vectors.items():
             sources = laying.sources(name)
-            vector[:, where] = laying.laid(name, sources) * begun
+            vector[:, where] = amounts = laying.laid(name, sources) * begun
+            self.note_signs(name, amounts)
             for source in sources:
                 self.given[name][columns[source.members]] = 1
                 if name in self.row_ends:
@@ -242,6 +252,7 @@ class Layers:
         `sequence` is the estimate of incurred claims that now holds them.
         """
         cells = slice(period.stop, None), np.array(columns)
+        self.signed.update(("claim", "fixed_claim"))
         repaid = self.vectors.get("investment_component")
         self.vectors["claim"][cells] = 0.0 if repaid is None else repaid[cells]
         if (fixed := self.vectors.get("fixed_claim")) is not None:
@@ -295,7 +306,15 @@ class Layers:
             increases = np.maximum(amounts - held, 0)
             vector[:, np.array([each.new_layers[0] for each in changes.revisions])] = increases
             amounts = amounts - increases
-        changes.sharing.share(amounts, vector)
+        changes.sharing.share(
+            amounts, vector, may_be_negative=name in self.signed or bool(self.parts)
+        )
+        self.note_signs(name, amounts)
+
+    def note_signs(self, name: str, amounts: Floats) -> None:
+        """Call it with whatever is put in a vector."""
+        if name not in self.signed and values_of(amounts).min(initial=0.0) < 0:
+            self.signed.add(name)
 
 
 class _Round(NamedTuple):
@@ -304,6 +323,14 @@ class _Round(NamedTuple):
     revisions: Sequence[Revision]
     columns: Ints
     sharing: Sharing
+
+
+def _restored(schedule: Schedule, layers: Sequence[Layer], periods: Periods) -> list[bool]:
+    """The curve that a carried AOCI implies is not kept, so it has to be found again."""
+    standing = schedule.standing
+    if not standing or any(layer.carried_aoci is not None for layer in layers):
+        return [False] * len(layers)
+    return [periods.holding_day(layer.date) <= standing.period for layer in layers]
 
 
 def _scales(scaled: str, name: str) -> bool:

@@ -37,6 +37,7 @@ class Laying:
         self._alike: dict[object, list[int]] = defaultdict(list)
         for member, overlaid in enumerate(members):
             self._alike[tuple([(rows(each), *each.vectors) for each in overlaid])].append(member)
+        self._vectors = [[each.vectors for each in overlaid] for overlaid in members]
         firsts = (estimate for alike in self._alike.values() for estimate in members[alike[0]])
         self.extent = max((grid.place(rows(each)).span.stop for each in firsts), default=0)
         """The grid point at which the last of all their rows ends."""
@@ -58,11 +59,11 @@ class Laying:
         name = as_given(name)
         reduced = (name == "claim" or name in PARTS_OF_CLAIM) and self._is_reduced
         for members, turn, placement in sources:
-            estimates = [self._members[member][turn] for member in members]
             if name == TIME:
-                values = np.ones((len(members), len(estimates[0].start)))
+                values = np.ones((len(members), len(self._members[members[0]][turn].start)))
             else:
-                values = np.array([estimate.vectors[name] for estimate in estimates])
+                vectors = [self._vectors[member][turn][name] for member in members]
+                values = np.concatenate(vectors, dtype=np.float64).reshape(len(members), -1)
             if reduced:
                 values *= self._recovered[members, None]
             if len(members) == len(self._members):

@@ -75,6 +75,9 @@ class PeriodRoll:
         self.end = EndOfContracts(self.layers, measures, periods) if finds_end else None
         self.changes: list[Table] = []
         self.vintages: list[Table] = []
+        new = np.flatnonzero(~self.layers.from_change & ~self.layers.is_restored)
+        begun = self.layers.period[new]
+        self._new_in = {period: new[begun == period] for period in np.unique(begun).tolist()}
         self.standing: dict[int, Standing] = {}
 
     def walk(self, first: int, keep: int | None = None) -> Iterator[int]:
@@ -88,6 +91,9 @@ class PeriodRoll:
         for period in range(int(layers.period.min()), count):
             if period == resumes:
                 resuming.restore(layers)
+                self.evaluator.take_into_blends(
+                    np.flatnonzero(layers.is_restored & ~layers.from_change)
+                )
             if period == max(last_event + 1, first, resumes) <= count - _MANY_PERIODS:
                 self.evaluator.stand_still(True)
             self._recognise(period, read=period >= first)
@@ -102,8 +108,7 @@ class PeriodRoll:
                 self.standing = resuming.keep(layers, period, int(self.edges[period + 1]))
 
     def _recognise(self, period: int, *, read: bool) -> None:
-        columns = np.flatnonzero((self.layers.period == period) & ~self.layers.from_change)
-        if not len(columns):
+        if (columns := self._new_in.get(period)) is None:
             return
         self.layers.recognise(columns)
         implied_rates.lock_in_carried_aoci(self.evaluator, self._measures, columns)
@@ -245,6 +250,7 @@ class PeriodRoll:
     ) -> tuple[Table, Ints, Ints]:
         """A row for each change of a round, the layers of their cohorts, and each layer's row."""
         cohorts = np.array([revision.cohort for revision in revisions])
+        changes = [revision.change for revision in revisions]
         is_touched = np.zeros(len(self.layers.terms), dtype=bool)
         is_touched[cohorts] = True
         touched = np.flatnonzero(is_touched[self.layers.cohort])
@@ -253,11 +259,11 @@ class PeriodRoll:
             "period": np.full(len(cohorts), period),
             "cohort": cohorts,
             "rank": np.full(len(cohorts), rank),
-            "sequence": np.array([revision.change.sequence for revision in revisions]),
-            "financial": np.array([revision.change.financial for revision in revisions], np.int64),
-            "experience": np.array([each.change.experience for each in revisions], np.int64),
-            "cause": np.array([revision.change.cause for revision in revisions], dtype=object),
-            "from_start": np.array([each.change.from_start for each in revisions], np.int64),
+            "sequence": np.array([change.sequence for change in changes]),
+            "financial": np.array([change.financial for change in changes], np.int64),
+            "experience": np.array([change.experience for change in changes], np.int64),
+            "cause": np.array([change.cause for change in changes], dtype=object),
+            "from_start": np.array([change.from_start for change in changes], np.int64),
         }
         return table, touched, owner
 

@@ -28,6 +28,8 @@ from projections.valuation.timing import Shape, shape_of
 REPLACED = (AssumptionChanged, AssumptionScaled, UnitsProvided)
 """The events that need not be read again."""
 
+_WEIGHT, _GIVEN, _HAD, _LEADING = range(4)
+"""What comes before a layer's intervals in `Standing.amounts`."""
 _ON_A_FINER_GRID: dict[Shape, Shape] = {"start": "start", "middle": "end", "end": "end"}
 """A flow keeps to its moment. Anything else holds through the parts of its interval."""
 
@@ -67,13 +69,14 @@ def keep(layers: Layers, period: int, at: int) -> dict[int, Standing]:
     begun = np.flatnonzero(layers.period <= period)
     columns = places(begun.tolist())
     count = len(layers.vectors) + len(layers.row_ends)
-    table = np.zeros((len(begun), count, 2 + rows.stop - rows.start))
+    table = np.zeros((len(begun), count, _LEADING + rows.stop - rows.start))
     for place, (name, vector) in enumerate(layers.vectors.items()):
-        table[:, place, 0] = layers.given[name][columns]
-        table[:, place, 1] = vector[:at, columns].any(axis=0) if name in STATING_COVER else 0.0
-        table[:, place, 2:] = vector[rows, columns].T
+        table[:, place, _WEIGHT] = layers.weight[columns]
+        table[:, place, _GIVEN] = layers.given[name][columns]
+        table[:, place, _HAD] = vector[:at, columns].any(axis=0) if name in STATING_COVER else 0.0
+        table[:, place, _LEADING:] = vector[rows, columns].T
     for place, ends in enumerate(layers.row_ends.values(), len(layers.vectors)):
-        table[:, place, 2:] = points[ends[rows, columns].T]
+        table[:, place, _LEADING:] = points[ends[rows, columns].T]
     shape = points[at : rows.stop + 1].tobytes(), tuple(layers.vectors), tuple(layers.row_ends)
     cohorts, firsts = np.unique(layers.cohort[begun], return_index=True)
     return {
@@ -101,19 +104,21 @@ def _restore(layers: Layers, cohorts: list[int]) -> None:
     table = table.reshape(len(begun), len(first.vectors) + len(first.with_row_ends), -1)
     placement = layers.grid.place(first.rows)
     span = placement.span
+    layers.weight[columns] = table[:, 0, _WEIGHT]
     layers.extent = max(layers.extent, span.stop)
 
     def laid(place: int, shape: Shape) -> Floats:
         values = np.zeros((len(layers.grid), len(begun)))
-        placement.lay(table[:, place, 2:].T, shape, values)
+        placement.lay(table[:, place, _LEADING:].T, shape, values)
         return values
 
     for place, name in enumerate(first.vectors):
         if name in layers.vectors:
             values = laid(place, _ON_A_FINER_GRID.get(shape_of(name, layers.terms[0]), "level"))
-            values[span.start - 1] = table[:, place, 1]  # it stands for all the past
+            values[span.start - 1] = table[:, place, _HAD]  # it stands for all the past
             layers.vectors[name][:, columns] = values
-            layers.given[name][columns] = table[:, place, 0]
+            layers.given[name][columns] = table[:, place, _GIVEN]
+            layers.note_signs(name, table[:, place])
     for place, name in enumerate(first.with_row_ends, len(first.vectors)):
         if name in layers.row_ends:
             layers.row_ends[name][span, columns] = layers.grid.index(laid(place, "level")[span])

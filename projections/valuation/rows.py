@@ -1,14 +1,14 @@
 """A valuation's tables, turned into arrays by period."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from projections.arithmetic.arrays import Floats, Ints
 from projections.arithmetic.traced import facts
 from projections.valuation.roll_forward import STAGES, RollForward
-from projections.valuation.tables import Table
+from projections.valuation.tables import Table, places_among
 
 _STRUCTURE = (
     *("period", "sequence", "rank", "begins", "is_new", "financial", "vintage", "given"),
@@ -33,17 +33,19 @@ class Rows:
     """The rows of one table that belong to some cohorts."""
 
     def __init__(
-        self, table: Table, cohorts: "pd.Index[str]", periods: int, traced_as: str = ""
+        self, table: Table, cohorts: Sequence[str], periods: int, traced_as: str = ""
     ) -> None:
         """`traced_as` is the table's name, if its numbers are to be traced."""
         self._traced_as = traced_as
         self._columns: dict[str, Floats] = {}
-        owners = cohorts.get_indexer(pd.Index(table["cohort"], dtype=object))
+        owners = places_among(table, cohorts)
         self._table, self._kept = table, np.flatnonzero(owners >= 0)
+        self._is_whole = len(self._kept) == len(owners)
         self._names = set(table) if len(self._kept) else set()
         self.shape = (periods, len(cohorts))
         self.cohort: Ints = np.asarray(owners[self._kept], dtype=np.int64)
         self.period = self.whole("period")
+        self._cells = self.period * len(cohorts) + self.cohort
 
     def __contains__(self, name: str) -> bool:
         return name in self._names
@@ -52,7 +54,8 @@ class Rows:
         """One value a row. A reading that was not taken is zero."""
         if name not in self._names:
             return np.zeros(len(self._kept))
-        values = np.asarray(self._table[name].take(self._kept), dtype=np.float64)
+        kept = self._table[name] if self._is_whole else self._table[name].take(self._kept)
+        values = np.array(kept, dtype=np.float64)
         if not self._traced_as or name.rpartition(".")[2] in _STRUCTURE:
             return values
         if name not in self._columns:  # one fact is one node, however often it is read
@@ -77,23 +80,22 @@ class Rows:
         """A column of whole numbers."""
         return self.column(name).astype(np.int64)
 
-    def text(self, name: str) -> list[str]:
-        """A column of text."""
-        return list(self._table[name].take(self._kept)) if name in self._names else []
+    def text(self, name: str, rows: Ints | slice = slice(None)) -> list[str]:
+        """A column of text, or some rows of it."""
+        return list(self._table[name].take(self._kept[rows])) if name in self._names else []
 
     def summed(self, name: str) -> Floats:
         """The column's totals as (period x cohort)."""
         if name not in self._names:
             return self.like(name, self.shape)
-        cells = self.period * self.shape[1] + self.cohort
-        sums = np.bincount(cells, self.column(name), self.shape[0] * self.shape[1])
+        sums = np.bincount(self._cells, self.column(name), self.shape[0] * self.shape[1])
         return _floats(sums).reshape(self.shape)
 
     def ranked(self, name: str, rank: Ints) -> Floats:
         """The column as (period x rank x cohort), leaving out rows whose rank is negative."""
         values = self.like(name, (self.shape[0], rank.max(initial=0) + 1, self.shape[1]))
         if name in self._names:
-            rows = rank >= 0
+            rows = np.flatnonzero(rank >= 0)
             values[self.period[rows], rank[rows], self.cohort[rows]] = self.column(name)[rows]
         return values
 
@@ -108,22 +110,23 @@ class LayerValues:
         order = np.lexsort((first, rows.column("begins")[first], rows.cohort[first]))
         self._column = np.argsort(order)[identity]
         first = first[order]
-        names = rows.text("layer")
-        self.names = [names[row] for row in first]
+        self._cells = rows.period * len(first) + self._column
+        self.names = rows.text("layer", first)
         self.cohort, self.sequence = rows.cohort[first], sequences[first]
         self.weight = self.get("weight")[-1]
         is_new = rows.column("is_new") > 0
-        earlier = np.cumsum(self.get("is_new"), axis=1) - self.get("is_new")
+        new_by_layer = self.get("is_new")
+        earlier = np.cumsum(new_by_layer, axis=1) - new_by_layer
         turn = earlier - earlier[:, np.searchsorted(self.cohort, self.cohort)]
         self.rank: Ints = np.where(is_new, turn[rows.period, self._column], -1).astype(np.int64)
         """For the row of a layer's first period, its turn among the cohort's new layers."""
 
     def get(self, name: str) -> Floats:
         """One reading as (period x layer)."""
-        values = self.rows.like(name, (self.rows.shape[0], len(self.cohort)))
+        values = self.rows.like(name, (self.rows.shape[0] * len(self.cohort),))
         if name in self.rows:
-            values[self.rows.period, self._column] = self.rows.column(name)
-        return values
+            values[self._cells] = self.rows.column(name)
+        return values.reshape(self.rows.shape[0], len(self.cohort))
 
     def valued(self, measure: str) -> RollForward:
         """A measure by layer. Each period has one rank, which holds all of its changes."""

@@ -48,6 +48,7 @@ def with_service_provided(
         return schedule
     vectors = _counted_vectors(counted)
     is_closing_run = counted[0].provided == "closing-run"  # the margin's driver comes first
+    edges: list[float] = periods.edges.tolist()
     changes = []
     for change in schedule.changes:
         period = periods.holding_day(change.date)
@@ -55,25 +56,23 @@ def with_service_provided(
         if is_to_come or (change.date == periods.dates[period] and not is_closing_run):
             changes.append(change)
             continue
-        since = max(
-            _known_from(change, schedule, reaches_back=is_closing_run), float(periods.edges[period])
-        )
-        is_within = since < periods.edges[period + 1] and not (change.version or change.from_start)
-        restates = is_within and not vectors.isdisjoint(_vectors(change))
+        since = max(_known_from(change, schedule, reaches_back=is_closing_run), edges[period])
+        is_within = since < edges[period + 1] and not (change.version or change.from_start)
+        restates = is_within and _gives_any(change, vectors)
         changes.append(change._replace(restates_from=since) if restates else change)
     records = []
     for record in provided:
-        if not vectors_provided(measures).isdisjoint(_vectors(record)):
-            start = float(periods.edges[periods.holding_day(record.date)])
+        if _gives_any(record, vectors_provided(measures)):
+            start = edges[periods.holding_day(record.date)]
             since = max(_known_from(record, schedule, reaches_back=True), start)
             records.append(record._replace(restates_from=since))
     return replace(schedule, changes=changes, provided=records)
 
 
-def _vectors(change: Change) -> list[str]:
+def _gives_any(change: Change, vectors: set[str]) -> bool:
     if change.scaling:
-        return [change.scaling.scale]
-    return [name for estimate in change.estimates for name in estimate.vectors]
+        return change.scaling.scale in vectors
+    return any(not vectors.isdisjoint(estimate.vectors) for estimate in change.estimates)
 
 
 def _known_from(change: Change, schedule: Schedule, *, reaches_back: bool) -> float:
@@ -81,7 +80,7 @@ def _known_from(change: Change, schedule: Schedule, *, reaches_back: bool) -> fl
     dated = end_of_day(change.date)
     if not change.estimates:
         return dated
-    first_row = max(start_of_day(estimate.start[0].item()) for estimate in change.estimates)
+    first_row = start_of_day(max([estimate.start.item(0) for estimate in change.estimates]))
     if not reaches_back:
         return max(first_row, dated)
     begins = (layer.begins for layer in schedule.layers if change.reaches(layer))
@@ -117,13 +116,11 @@ class ServiceProvided:
             self._layers.revise(revisions, at)
             return
         rows = slice(int(self._edges[period]), at)
-        alike: dict[int, list[Revision]] = defaultdict(list)
+        alike: dict[float | None, list[Revision]] = defaultdict(list)
         for revision in revisions:
-            time = revision.change.restates_from
-            alike[rows.stop if time is None else int(self._layers.grid.index(time))].append(
-                revision
-            )
-        for since, chosen in alike.items():
+            alike[revision.change.restates_from].append(revision)
+        for time, chosen in alike.items():
+            since = rows.stop if time is None else int(self._layers.grid.index(time))
             with self._restating(period, slice(since, rows.stop)):
                 self._layers.revise(chosen, since, kept=rows.start)
 
@@ -150,9 +147,11 @@ class ServiceProvided:
     def _units(self, measure: Measure, rows: slice) -> Floats:
         """By layer, the units in some intervals. A fall leaves out the jump that a change makes."""
         evaluator = self._evaluator
+        if not measure.counts_fall:  # only its interest would depend on the closing value
+            return evaluator.in_period(
+                measure, rows, evaluator.zeros(len(self._layers.each))
+            ).accrued
         closing = evaluator.remaining(measure, rows.stop)
-        if not measure.counts_fall:
-            return evaluator.in_period(measure, rows, closing).accrued
         opens = np.clip(self._layers.start, rows.start, rows.stop)
         opening = evaluator.zeros(len(opens))
         for at in np.unique(opens).tolist():

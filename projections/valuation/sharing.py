@@ -48,12 +48,14 @@ class Sharing:
             into[:, changes] = added(vector[:, turn] for turn in layers)
         return into
 
-    def share(self, amounts: Floats, vector: Floats) -> None:
+    def share(self, amounts: Floats, vector: Floats, *, may_be_negative: bool) -> None:
         """Puts amounts that are (interval x change) in a vector that is (interval x layer)."""
         for changes, layers, by_weight in self._alike:
             if len(layers) == 1:
                 vector[:, layers[0]] = amounts[:, changes]
             else:
+                for turn in layers if may_be_negative else ():
+                    vector[:, turn] = np.abs(vector[:, turn])
                 self._among(amounts[:, changes], vector, layers, by_weight)
 
     def _among(
@@ -61,9 +63,9 @@ class Sharing:
     ) -> None:
         """Scales the old amounts to their new total, which spares working out each share."""
         old = [vector[:, turn] for turn in layers]
-        if vector.min(initial=0.0) < 0:
-            old = [np.abs(part, out=part) for part in old]
-        whole = added(old)
+        whole = old[0] + old[1]
+        for part in old[2:]:
+            whole += part
         rows, changes = np.divmod(np.flatnonzero(whole < _NIL), whole.shape[1])
         whole[rows, changes] = 1.0
         growth = np.divide(new, whole, out=whole)

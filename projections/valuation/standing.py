@@ -21,8 +21,8 @@ class Standing:
     with_row_ends: tuple[str, ...]
     """The vectors whose `row_ends` follow all the amounts, as times."""
     amounts: bytes
-    """float64 as (layer x vector x interval). Two more come first: whether the layer has given
-    the vector, and whether it had any of it in the past."""
+    """float64 as (layer x vector x interval). Three more come first: the layer's weight,
+    whether it has given the vector, and whether it had any of it in the past."""
 
     @property
     def rows(self) -> Rows:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from projections.arithmetic.arrays import Flags
+from projections.arithmetic.arrays import Flags, Ints
 
 Table = dict[str, NDArray[Any]]
 """Columns of one length. Text is held as objects."""
@@ -62,12 +62,19 @@ class Valuation:
         """The rows of all other cohorts."""
         if not cohorts:
             return self
-        return self.where(lambda table: ~pd.Index(table["cohort"], dtype=object).isin(cohorts))
+        return self.where(lambda table: places_among(table, list(cohorts)) < 0)
 
     def where(self, keep: Callable[[Table], Flags]) -> "Valuation":
         """The rows of each table that `keep` selects."""
         tables = (getattr(self, each.name) for each in fields(self))
         return Valuation(*(_rows(table, keep(table)) for table in tables))
+
+
+def places_among(table: Table, cohorts: Sequence[str]) -> Ints:
+    """For each row, the place of its cohort among some names, or -1."""
+    known = {name: place for place, name in enumerate(cohorts)}
+    codes, names = pd.factorize(table["cohort"])
+    return np.array([known.get(name, -1) for name in names], dtype=np.int64)[codes]
 
 
 def stacked(tables: Sequence[Table]) -> Table:

@@ -88,14 +88,16 @@ class Estimates:
                 after,
                 {name: standing[name] for name in batch if name in standing},
             )
-            for batch in self._batches(names, self._by_cohort(~unread))
+            for batch in self._batches(
+                names, self._by_cohort(~unread), first - 1 if standing else 0
+            )
         ]
 
-    def _batches(self, names: Sequence[str], sizes: list[int]) -> Iterator[list[str]]:
+    def _batches(self, names: Sequence[str], sizes: list[int], since: int) -> Iterator[list[str]]:
         """Cohorts that began together are valued together, so they are read together."""
         by_period: dict[int, list[str]] = defaultdict(list)
         for name in names:
-            by_period[self._scope.periods.holding_day(self.began(name))].append(name)
+            by_period[max(self._scope.periods.holding_day(self.began(name)), since)].append(name)
         waiting: list[str] = []
         for period in sorted(by_period):
             waiting += by_period[period]

@@ -53,8 +53,11 @@ def cash_without_cohort(
     moves = Movements(len(periods), [""] * len(currencies), currencies.tolist())
     scale = np.array([10.0 ** decimals(currency) for currency in moves.currencies])
 
+    amounts = actuals["amount_minor"].to_numpy()
+    types = actuals["type"].to_numpy(dtype=str)
+
     def actual(name: str) -> Floats:
-        minor = actuals["amount_minor"].to_numpy() * (actuals["type"] == name).to_numpy()
+        minor = amounts * (types == name)
         sums = np.zeros(moves.shape, dtype=np.int64)
         np.add.at(sums, (period, column), minor)
         if not traced:

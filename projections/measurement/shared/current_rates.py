@@ -208,6 +208,7 @@ def roll_current_rates(
     steps = STEPS[component]
     in_oci = settings.rate_changes == "oci"
     read = {name for step in steps.values() for name in formula_of(step.liability.formula).inputs}
+    weights = {k: v for k, v in weights.items() if f"{k}.after" in layers.rows} or weights
     at_end = _by_layer(layers, weights)
     held = _by_layer(layers, during) if during else at_end
     first = _by_layer(layers, on_entry.weights) if on_entry else held
@@ -268,12 +269,12 @@ def keep_layers(
         table = {
             "period": period,
             "cohort": cohort[column],
-            "layer": np.array(names, dtype=object)[column],
+            "layer": pd.array(names, dtype="str").take(column),
             "sequence": sequence[column],
             "in_oci": in_oci,
             **{name: values[name][period, column] if name in values else 0.0 for name in columns},
         }
-        moves.layers.append(pd.DataFrame(table))
+        moves.layers.append(pd.DataFrame(table, copy=False))
 
 
 def _by_layer(layers: LayerValues, weights: Weights) -> dict[str, Floats]:

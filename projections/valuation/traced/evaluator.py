@@ -64,8 +64,7 @@ class TracedEvaluator(Evaluator):
         self.layers.weight[columns] = values_of(weights)
         names = (f"The weight of layer {self.layers.each[column].name}" for column in columns)
         self.weights[columns] = _traced(weights, list(map(named, terms_of(weights), names)))
-        self.joined = np.r_[self.joined, columns]
-        self._blend = None
+        self.take_into_blends(columns)
 
     def blended_logs(self, cohorts: Ints, times: Floats, joined: Ints | None = None) -> Floats:
         """A lone layer is the whole blend, whatever it weighs."""

@@ -113,6 +113,9 @@ class TracedLayers(Layers):
 class _ByShares(Sharing):
     """The same sharing, written as a reader would check it."""
 
+    def share(self, amounts: Floats, vector: Floats, *, may_be_negative: bool) -> None:
+        super().share(amounts, vector, may_be_negative=False)  # a formula always takes the size
+
     def _among(
         self, new: Floats, vector: Floats, layers: list[Places], by_weight: list[Floats]
     ) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator
 from hashlib import sha256
 
 import numpy as np
-import pandas as pd
 from pydantic import ValidationError
 
 from ledger.store import Store
@@ -15,7 +14,7 @@ from projections.accounting.projection import Projection
 from projections.accounting.scope import Scope
 from projections.arithmetic.arrays import Flags
 from projections.measurement.note_inputs import NOTES
-from projections.valuation.tables import Table, Valuation
+from projections.valuation.tables import Table, Valuation, places_among
 from replay.engine.chunks import Chunk, Outcome
 from replay.engine.estimates import Estimates
 from replay.engine.snapshots import encoding
@@ -172,10 +171,9 @@ class SnapshotCache:
 
 def _before(valuation: Valuation, firsts: dict[str, int]) -> Valuation:
     """Some cohorts' rows for the periods before their first."""
-    names, limits = pd.Index(list(firsts), dtype=object), np.array([*firsts.values(), 0])
+    limits = np.array([*firsts.values(), 0])
 
     def kept(table: Table) -> Flags:
-        owners = names.get_indexer(pd.Index(table["cohort"], dtype=object))
-        return np.asarray(table["period"] < limits[owners])
+        return np.asarray(table["period"] < limits[places_among(table, list(firsts))])
 
     return valuation.where(kept)

@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from projections.accounting import interim
 from replay.engine import chunks
 from replay.engine.snapshots import cache as snapshot_cache
 from tests.replay.replays import quarterly_book
@@ -33,11 +34,12 @@ def valued(monkeypatch):
     """By cohort: the first period last valued, and the dates of the estimates read for that."""
     calls, value = {}, chunks.value
 
-    def watched(scope, names, facts, first, *more):
+    def watched(scope, names, facts, first=0, *more, **named):
         for name in names:
             dates = [str(found.event.date) for found in facts.events if found.event.cohort == name]
             calls[name] = first, dates
-        return value(scope, names, facts, first, *more)
+        return value(scope, names, facts, first, *more, **named)
 
     monkeypatch.setattr(chunks, "value", watched)
+    monkeypatch.setattr(interim, "value", watched)
     return calls

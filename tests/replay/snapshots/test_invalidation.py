@@ -85,12 +85,13 @@ def test_a_change_is_read_while_any_column_of_it_stands(path, firsts, valued):
         "date,cohort,event,start,end,claim\n2022-03-31,A,assumption,2022-01-01,2023-12-31,7"
     )
     add(path, claims_only, "date,cohort,scale,factor\n2022-02-01,A,premium,0.9")
-    firsts("2022-03-31")
+    firsts("2022-06-30")
+    add(path, cash("2022-05-01", "A"))  # it comes before the layers that the snapshot kept
     assert firsts("2022-06-30")["A"] == 5
     assert sorted(valued["A"][1]) == ["2021-01-01", "2021-12-31", "2022-02-01", "2022-03-31"]
 
 
-def test_layers_that_share_changes_read_them_all(path, firsts, valued):
+def test_layers_that_share_changes_read_them_all_only_after_a_late_event(path, firsts, valued):
     add(
         path,
         f"{COLUMNS}\n{estimate('2021-01-01', 'A', 100, 'layer', '')}".replace(
@@ -99,7 +100,10 @@ def test_layers_that_share_changes_read_them_all(path, firsts, valued):
     )
     firsts("2021-09-30")
     firsts()
-    assert [len(valued[name][1]) for name in "AB"] == [6, 3]
+    assert [len(valued[name][1]) for name in "AB"] == [3, 2]
+    add(path, cash("2021-08-01", "A"), cash("2021-08-01", "B"))
+    firsts()
+    assert [len(valued[name][1]) for name in "AB"] == [6, 4]
 
 
 @pytest.mark.parametrize(
