@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from projections.arithmetic.arrays import Floats, Ints
+from projections.valuation.blend import first_layers
 from projections.valuation.curves import Curve, flat_curve
 from projections.valuation.layers import Layers
 from projections.valuation.market import CurveChoice, Market
@@ -36,11 +37,19 @@ class Discounts:
         self._last: tuple[list[Curve], Floats] = [], np.zeros(0)
         self.curves = self.curves_on(None)
         self.locked = self._factors(self.curves)
+        self._first: Floats | None = None
 
     def shift(self, column: int, force: float) -> None:
         """Moves one layer's locked-in curve in parallel."""
         self.curves[column] = self.curves[column].shifted(force)
         self.locked = self._factors(self.curves)
+        self._first = None
+
+    def of_first_layers(self) -> Floats:
+        """For each layer, the curve that its cohort's first layer locked in."""
+        if self._first is None:
+            self._first = self._factors([self.curves[k] for k in first_layers(self._layers)])
+        return self._first
 
     def current(self, date: dt.date) -> Floats:
         """The curves in force on `date`, or on the day of a layer that comes later.

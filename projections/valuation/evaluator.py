@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ledger.vocabulary import BALANCE_VECTORS
 from projections.arithmetic.arrays import Flags, Floats, Ints, Number, added, total
 from projections.valuation import implied_releases, paid_later
-from projections.valuation.blend import blended_logs, first_layers
+from projections.valuation.blend import blended_logs
 from projections.valuation.curves import Curve
 from projections.valuation.discounts import Discounts
 from projections.valuation.layers import Layers
@@ -245,7 +245,7 @@ class Evaluator:
             yield amounts, self.fixed.at_rate(measure.rate)
             return
         if measure.discount == "first":
-            yield amounts, _pick(self.fixed.locked, first_layers(self.layers))
+            yield amounts, self.fixed.of_first_layers()
             return
         fixed = self.fixed.current(on) if on else self.fixed.locked
         if as_given(measure.vector) not in ("claim", "investment_component"):
