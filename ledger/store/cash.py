@@ -73,7 +73,7 @@ def of_cohorts(session: Session, cohorts: Sequence[str], after: dt.date | None =
     return Ranges(
         session.rows(
             "SELECT first_sequence, last_sequence FROM runs "
-            f"WHERE cohort IN {session.each('cohorts')} AND last_date > :after",
+            f"WHERE {session.among('cohort', 'cohorts')} AND last_date > :after",
             cohorts=list(cohorts),
             after=after.isoformat() if after else "",
         )

@@ -48,7 +48,8 @@ class Ranges:
         return np.asarray(sequences <= highs[np.searchsorted(self._lows, sequences, side="right")])
 
     def __and__(self, other: "Ranges") -> "Ranges":
-        return Ranges(piece for span in self.spans for piece in other._inside(*span))
+        few, many = sorted((self, other), key=lambda each: len(each.spans))
+        return Ranges(piece for span in few.spans for piece in many._inside(*span))
 
     def __or__(self, other: "Ranges") -> "Ranges":
         return Ranges([*self.spans, *other.spans])
@@ -60,10 +61,12 @@ class Ranges:
         highs = [*(low - 1 for low in other._lows), self.spans[-1][1]]
         return self & Ranges(zip(lows, highs, strict=True))
 
-    def _inside(self, low: int, high: int) -> Iterator[Span]:
+    def _inside(self, low: int, high: int) -> list[Span]:
         first = max(bisect_right(self._lows, low) - 1, 0)
-        for start, end in self.spans[first : bisect_right(self._lows, high)]:
-            yield max(start, low), min(end, high)
+        inside = self.spans[first : bisect_right(self._lows, high)]
+        for end in (0, -1) if inside else ():  # only these two can reach outside
+            inside[end] = max(inside[end][0], low), min(inside[end][1], high)
+        return inside
 
 
 def pages(first: int, last: int, size: int) -> Iterator[Span]:

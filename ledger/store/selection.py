@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ledger.errors import LedgerError
 from ledger.events import (
@@ -20,8 +21,9 @@ from ledger.events import (
     Reversal,
 )
 from ledger.facts import Facts, Recorded
-from ledger.store import cash, chain, codec
+from ledger.store import cash, chain, codec, columns
 from ledger.store.batch_times import known_from
+from ledger.store.estimate_index import estimate_index
 from ledger.store.ranges import Ranges
 from ledger.store.session import Session
 from ledger.store.sums import sums
@@ -33,11 +35,6 @@ COMMON_KINDS = tuple(
     if kind not in (*COHORT_KINDS, Actual.kind, Reversal.kind, PeriodClosed.kind)
 )
 _OUTLINE = "sequence, kind, version, date, cohort, body"
-_DESCRIBED = {"kind": str, "date": "datetime64[s]", "layer": str, "view": str, "cause": str} | {
-    "vectors": object,
-    "rows": "int64",
-    "last_day": "datetime64[s]",
-}
 
 
 class LatestDates(NamedTuple):
@@ -62,15 +59,14 @@ def position_at(session: Session, known_at: int | dt.datetime | None) -> int:
     return session.value(f"{latest} last_sequence <= :at", at=int(known_at)) or 0
 
 
-def frame(rows: Sequence[Sequence[object]], columns: dict[str, Any]) -> pd.DataFrame:
+def frame(rows: Sequence[Sequence[object]], types: dict[str, Any]) -> pd.DataFrame:
     """A table that has its columns' types even when it has no rows."""
-    values = zip(*rows, strict=True) if rows else [()] * len(columns)
-    return pd.DataFrame(
-        {
-            name: pd.Series(list(column), dtype=dtype)
-            for (name, dtype), column in zip(columns.items(), values, strict=True)
-        }
-    )
+    values = zip(*rows, strict=True) if rows else [()] * len(types)
+    series = {
+        name: pd.Series(list(column), dtype=dtype)
+        for (name, dtype), column in zip(types.items(), values, strict=True)
+    }
+    return pd.DataFrame(series, copy=False)
 
 
 class Selection:
@@ -101,10 +97,10 @@ class Selection:
         rest.in_force = self.in_force - undone
         return rest
 
-    def _rows(self, columns: str, where: str, **parameters: object) -> list[Any]:
+    def _rows(self, selected: str, where: str, **parameters: object) -> list[Any]:
         # `+ 0` keeps the planner on the index that `where` names. Sorting here spares the
         # database a copy of every vector.
-        sql = f"SELECT {columns} FROM events WHERE {where} AND sequence + 0 <= :position"
+        sql = f"SELECT {selected} FROM events WHERE {where} AND sequence + 0 <= :position"
         return sorted(self.session.rows(sql, position=self.position, **parameters))
 
     def outlines(self, where: str, **parameters: object) -> list[Recorded[Event]]:
@@ -138,48 +134,26 @@ class Selection:
     def cohort_events(
         self, cohorts: Sequence[str], sequences: Collection[int] | None, without: Collection[int]
     ) -> list[Recorded[Event]]:
-        sql = f"SELECT sequence FROM events WHERE {self.cohort_filter}"  # from the index alone
-        wanted = {row[0] for row in self.session.rows(sql, cohorts=list(cohorts))}
-        wanted.difference_update(without)
+        if sequences is not None and not len(sequences):
+            return []
+        listed = self.session.column("sequence")  # from the index alone
+        sql = f"SELECT {listed} FROM events WHERE {self.cohort_filter}"
+        wanted = columns.numbers(self.session.value(sql, cohorts=list(cohorts)))
+        wanted = wanted[self.in_force.holds(wanted) & ~_is_among(wanted, without)]
         if sequences is not None:
-            wanted.intersection_update(sequences)
-        among = Ranges.of(list(wanted)) & self.in_force
-        return self.whole(among, COHORT_KINDS)
+            wanted = wanted[_is_among(wanted, sequences)]
+        return self.whole(Ranges.of(wanted), COHORT_KINDS)
 
     @property
     def cohort_filter(self) -> str:
-        return f"cohort IN {self.session.each('cohorts')}"
+        return self.session.among("cohort", "cohorts")
 
     def sums(self, cohorts: Sequence[str], after: dt.date | None) -> pd.DataFrame:
         among = cash.of_cohorts(self.session, cohorts, after) & self.in_force
         return sums(self.session, among, after)
 
     def estimate_index(self, cohorts: Sequence[str] | None) -> pd.DataFrame:
-        """Estimates mostly share a few bodies, so each of those is decoded once."""
-        where = "1 = 1" if cohorts is None else self.cohort_filter
-        alike = self.session.rows(
-            f"SELECT kind, version, date, body, {self.session.column('sequence')}, "
-            f"{self.session.column('cohort')} FROM events WHERE {where} "
-            f"AND kind || '' IN {self.session.each('kinds')} "  # `|| ''` keeps it off that index
-            "AND sequence + 0 <= :position GROUP BY date, body, kind, version",
-            position=self.position,
-            cohorts=list(() if cohorts is None else cohorts),
-            kinds=tuple(ESTIMATE_TYPES),
-        )
-        described = []
-        for kind, version, date, body, _, _ in alike:
-            fields = vars(codec.decode(kind, version, date, "", body, None))
-            labels = (fields.get(name, "") for name in ("layer", "view", "cause"))
-            described.append((kind, date, *labels, *codec.extent(kind, version, body)))
-        sequences = np.array([int(n) for row in alike for n in row[4].split(b"\t")], dtype=np.int64)
-        names = np.array([n for row in alike for n in row[5].decode().split("\t")], dtype=object)
-        row_of = np.repeat(np.arange(len(alike)), [row[4].count(b"\t") + 1 for row in alike])
-        order = np.argsort(sequences)
-        order = order[self.in_force.holds(sequences[order])]
-        index = frame(described, _DESCRIBED).take(row_of[order]).reset_index(drop=True)
-        index.insert(0, "cohort", pd.Series(names[order], dtype=str))
-        index.insert(0, "sequence", sequences[order])
-        return index
+        return estimate_index(self.session, self.in_force, cohorts)
 
     def closes(self) -> list[Recorded[PeriodClosed]]:
         return cast(list[Recorded[PeriodClosed]], self.of_kinds([PeriodClosed.kind]))
@@ -217,20 +191,28 @@ class Selection:
         rows = self.earliest_dates(Ranges([(int(after) + 1, self.position), *undone]))
         return frame(rows, {"kind": str, "subject": str, "date": "datetime64[s]"})
 
+    def last_actual_day(self) -> dt.date | None:
+        date = cash.last_date(self.session, self.in_force)
+        return dt.date.fromisoformat(date) if date else None
+
     def latest_dates(self) -> LatestDates:
-        actual = cash.last_date(self.session, self.in_force)
+        actual = self.last_actual_day()
         other = self.session.value(
             f"SELECT max(date) {self.session.spans('events')} AND kind NOT IN (:reversal, :close)",
             spans=self.in_force.spans,
             reversal=Reversal.kind,
             close=PeriodClosed.kind,
         )
-        dates = (actual, max(actual, other or ""))
-        return LatestDates(*(dt.date.fromisoformat(date) if date else None for date in dates))
+        dates = (actual, other and dt.date.fromisoformat(other))
+        return LatestDates(actual, max(filter(None, dates), default=None))
 
 
 def at_head(session: Session) -> Selection:
     return Selection(session, chain.head(session))
+
+
+def _is_among(sequences: NDArray[np.int64], others: Collection[int]) -> NDArray[np.bool_]:
+    return np.isin(sequences, np.fromiter(others, np.int64, len(others)))
 
 
 def _decode(_: int, *stored: Any) -> Event:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from sqlalchemy import Connection, Table, text
+from sqlalchemy import Connection, CursorResult, Table, text
 
 from ledger.store import schema
 
@@ -51,8 +51,13 @@ class Session:
             name: _as_json(value) if isinstance(value, list | tuple) else value
             for name, value in parameters.items()
         }
-        with self.lock, self.connection.execute(text(sql), bound) as result:
+        with self.lock, self._executed(sql, bound) as result:
             return list(result.cursor.fetchall())
+
+    def _executed(self, sql: str, bound: dict[str, object]) -> CursorResult[Any]:
+        if self.postgres:
+            return self.connection.execute(text(sql), bound)
+        return self.connection.exec_driver_sql(sql, bound)  # SQLite reads `:name` for itself
 
     def run(self, sql: str) -> None:
         """A statement with no parameters and no result."""
@@ -69,6 +74,13 @@ class Session:
         if self.postgres:
             return f"(SELECT json_array_elements_text(CAST(:{parameter} AS json)))"
         return f"(SELECT value FROM json_each(:{parameter}))"
+
+    def among(self, column: str, parameter: str) -> str:
+        """A test that an indexed column is one of a list of texts. Given a subquery, PostgreSQL
+        would often read the whole table, and do so again for each chunk of a replay."""
+        if self.postgres:
+            return f"{column} = ANY (ARRAY{self.each(parameter)})"
+        return f"{column} IN {self.each(parameter)}"
 
     def spans(self, table: str, key: str = "sequence") -> str:
         """`FROM ... WHERE ...` for the rows whose key is in one of the `:spans` (low, high)."""
