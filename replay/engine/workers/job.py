@@ -1,10 +1,9 @@
 """What a worker is given, and what it does with it."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+import threading
+import weakref
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Protocol
 
 from ledger.errors import LedgerError
 from ledger.facts import Facts
@@ -14,6 +13,8 @@ from replay.engine.chunks import Chunk, Outcome, Reading, project
 
 Task = tuple[Chunk, Facts | None]
 """A chunk, with its facts if they are not the stored ones."""
+
+_ADVICE = "Every worker must reach the same book by the same path or URL."
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,6 @@ class Job:
     keeps_valuation: bool
 
 
-class Pending(Protocol):
-    def result(self) -> Outcome: ...
-
-
 def read_stored(store: Store, position: int, reading: Reading) -> Facts:
     """The facts that a reading asks for."""
     return store.cohort_facts(
@@ -38,37 +35,38 @@ def read_stored(store: Store, position: int, reading: Reading) -> Facts:
     )
 
 
-def work(job: Job, task: Task) -> Outcome:
-    """Projects one chunk, reading its cohorts from the book at the job's position."""
-    chunk, facts = task
-    if facts is not None:
-        outcome = project(job.scope, chunk, lambda _: facts)
-    else:
-        with _same_book(job) as store:
-            outcome = project(job.scope, chunk, partial(read_stored, store, job.position))
-    return outcome if job.keeps_valuation else outcome._replace(valuation=None)
+class Worker:
+    """Does one job's chunks in one process. It opens the book once, and closes it when dropped."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._store: Store | None = None
+        self._lock = threading.Lock()
+
+    def work(self, task: Task) -> Outcome:
+        """Projects one chunk, at the job's position of the log."""
+        job = self._job
+        chunk, facts = task
+        if facts is not None:
+            outcome = project(job.scope, chunk, lambda _: facts)
+        else:
+            outcome = project(job.scope, chunk, partial(read_stored, self._book(), job.position))
+        return outcome if job.keeps_valuation else outcome._replace(valuation=None)
+
+    def _book(self) -> Store:
+        job = self._job
+        with self._lock:
+            if self._store is None:
+                self._store = _opened(job)
+                weakref.finalize(self, self._store.close)
+        store = self._store
+        if store.position() < job.position or store.hash_at(job.position) != job.hash:
+            raise LedgerError(f"A worker finds another book at {store.name}. {_ADVICE}")
+        return store
 
 
-def _same_book(job: Job) -> Store:
-    advice = "Every worker must reach the same book by the same path or URL."
+def _opened(job: Job) -> Store:
     try:
-        store = Store.open(job.location)
+        return Store.open(job.location)
     except LedgerError as error:
-        raise LedgerError(f"A worker cannot open the book. {error} {advice}") from None
-    if store.position() < job.position or store.hash_at(job.position) != job.hash:
-        store.close()
-        raise LedgerError(f"A worker finds another book at {store.name}. {advice}")
-    return store
-
-
-def in_order(
-    submit: Callable[[Task], Pending], tasks: Iterable[Task], workers: Callable[[], int]
-) -> Iterator[Outcome]:
-    """Keeps each worker two tasks ahead, so that none idles and few chunks wait in memory."""
-    pending: deque[Pending] = deque()
-    for task in tasks:
-        pending.append(submit(task))
-        while len(pending) > 2 * workers():
-            yield pending.popleft().result()
-    while pending:
-        yield pending.popleft().result()
+        raise LedgerError(f"A worker cannot open the book. {error} {_ADVICE}") from None

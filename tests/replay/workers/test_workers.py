@@ -6,9 +6,10 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client
@@ -87,16 +88,54 @@ def dask(tmp_path_factory):
         yield address, workers, folder
 
 
+@pytest.fixture(params=[True, pytest.param(False, marks=pytest.mark.long)], ids=["fork", "spawn"])
+def either_start(request, monkeypatch):
+    if request.param and sys.platform != "linux":
+        pytest.skip("only Linux forks")
+    monkeypatch.setattr(local, "_may_fork", lambda: request.param)
+
+
+@pytest.mark.usefixtures("either_start")
 def test_local_workers_value_what_the_snapshots_lack(path, tmp_path, monkeypatch):
     monkeypatch.setenv("ALEDGER_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(snapshot_cache, "WORTH_BYTES", 0)
     projected(path, "2021-06-30")
     cold, earlier = projected(path, cache=False), projected(path, "2021-09-30", cache=False)
-    monkeypatch.delattr(chunks, "value")  # so this process cannot be the one
-    seen = []
+    seen, done_here, usual = [], [], sys.getswitchinterval()
+
+    def project(scope, chunk, read):
+        done_here.extend(chunk.names)
+        return chunks.project(scope, chunk, read)
+
+    monkeypatch.setattr(job, "project", project)
     assert_identical(projected(path, workers=2, progress=lambda *at: seen.append(at)), cold)
     assert seen == [(1, 3), (2, 3), (3, 3)]
+    assert done_here == ["C"]
+    assert sys.getswitchinterval() == usual
     assert_identical(projected(path, "2021-09-30"), earlier)
+
+
+@pytest.mark.usefixtures("either_start")
+def test_the_first_refusal_is_given_whoever_meets_one_first(path):
+    with pytest.raises(LedgerError, match=r"Cohort A: .* needs the column face_amount"):
+        projected(path, settings={"margin_driver": "face_amount"}, workers=2)
+
+
+def test_a_process_with_another_thread_is_not_forked():
+    with ThreadPoolExecutor(1) as other:
+        assert not other.submit(local._may_fork).result()
+
+
+def test_the_caller_does_not_run_far_ahead_of_a_slow_worker():
+    taken = []
+
+    class Slow(Future):
+        def result(self):
+            return len(taken)
+
+    tasks = (taken.append(n) or ("chunk", n) for n in range(100))
+    caller = SimpleNamespace(work=lambda task: task)
+    assert next(local._shared(tasks, caller, lambda _: Slow(), 1)) < 20
 
 
 class Fatal:
@@ -106,9 +145,11 @@ class Fatal:
         return os._exit, (1,)
 
 
-def test_a_local_worker_that_dies_is_reported():
+@pytest.mark.usefixtures("either_start")
+def test_a_local_worker_that_dies_is_reported(monkeypatch):
+    monkeypatch.setattr(job.Worker, "work", lambda *_: None)
     with pytest.raises(LedgerError, match="A worker process ended"):
-        list(local.on_cores(None, [Fatal()], 1))
+        list(local.on_cores(None, [Fatal(), (None, None)], 2))
 
 
 def test_a_worker_refuses_another_book_or_none(path, tmp_path):
@@ -116,9 +157,9 @@ def test_a_worker_refuses_another_book_or_none(path, tmp_path):
         sound = job.Job(store.location, 3, store.hash_at(3), None, False)
     for wrong in (replace(sound, hash="0" * 64), replace(sound, position=999)):
         with pytest.raises(LedgerError, match="finds another book"):
-            job.work(wrong, (None, None))
+            job.Worker(wrong).work((None, None))
     with pytest.raises(LedgerError, match="cannot open the book"):
-        job.work(replace(sound, location=str(tmp_path / "none.db")), (None, None))
+        job.Worker(replace(sound, location=str(tmp_path / "none.db"))).work((None, None))
 
 
 def test_an_address_with_no_scheduler_is_refused(path, monkeypatch):
