@@ -45,8 +45,9 @@ lint: .venv/.tools
 compare: .venv/.tools
 	$(BIN)/python -m tests.comparison $(BEFORE)
 
-bench: .venv/.rivals
-	$(BIN)/python -m benchmarks
+# Every row of the table, or those that BENCH names with any flags: make bench BENCH='cold --runs 3'
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(BENCH)
 
 $(BIN)/pip:
 	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -61,7 +62,7 @@ $(BIN)/pip:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	@touch $@ .venv/.product
 
-.venv/.rivals: pyproject.toml | $(BIN)/pip
+.venv/.bench: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
 	@touch $@ .venv/.product
 

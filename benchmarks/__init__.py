@@ -1,1 +1,1 @@
-"""Times the product beside other ways of doing the same work. Run `python -m benchmarks`."""
+"""The benchmarks. Run them with `python -m benchmarks`."""

@@ -1,10 +1,14 @@
-"""Simulated books of term insurance, the same for the same size on any machine."""
+"""Simulated books shaped as a working life insurer's is, the same for the same shape anywhere.
+
+Annual cohorts are written in four quarterly layers. At each quarter's end every cohort in force is
+run three times: for the policies in force, for mortality and for lapses.
+"""
 
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,154 +18,231 @@ from pyarrow import csv
 from ledger.events import AssumptionChanged, CohortOpened, Event, LayerAdded, RateReset
 from ledger.store import Store
 from ledger.submission import ACTUAL_ROWS, Draft, Source
-from projections.arithmetic.arrays import Floats
+from projections.arithmetic.arrays import Floats, Ints
+from replay import Book
 
-SEED = 17
-ISSUED = dt.date(2020, 1, 1)
-FIRST_MONTH = np.datetime64(ISSUED, "M")
-TENORS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40)
-CASH_TYPES = ("premium", "claim", "expense")
-CASH_SHARES = (0.5, 0.35, 0.15)
-"""The share of cash events of each type."""
-CASH_RATES = (1.0, 0.45, 0.06)
-"""Each type's amount in a month, over the cohort's first premium."""
+BASES = ("ifrs17", "ldti")
+SEED = 5
+FIRST_MONTH = np.datetime64("2020-01", "M")
+TENORS = (1, 2, 5, 10, 20, 30)
+MONTHLY_DECREMENT = 0.006
+RUNS = {"in-force": (0.997, 1.0), "mortality": (1.0, 1.004), "lapse": (0.998, 1.0)}
+"""By cause, what each run multiplies the volume by, and the rate of claims."""
+CASH = {"premium": 1.0, "claim": 0.45, "expense": 0.06}
+"""Each type's amount in a month, over that month's premium."""
 
 
 @dataclass(frozen=True)
-class Size:
-    """Every cohort is issued on the first day, and estimated afresh at each quarter's end."""
+class Shape:
+    """The size of a book."""
 
-    cohorts: int = 1_000
-    cash_events: int = 1_000_000
+    cohorts: int
     quarters: int = 20
     rows: int = 480
+    """Of each estimate. They are monthly."""
+    cash_events: int = 0
+    """With none, each cohort has one amount a month of each type."""
+    one_year_of_issue: bool = False
+    """Every cohort is of the first year. Otherwise they are spread over all the years."""
 
     @property
     def name(self) -> str:
-        return f"{self.cohorts}x{self.quarters}x{self.rows}-{self.cash_events}"
+        issue = "-one-year" * self.one_year_of_issue
+        return f"{self.cohorts}x{self.quarters}x{self.rows}-{self.cash_events}{issue}"
 
     @property
     def as_of(self) -> dt.date:
         return quarter_end(self.quarters)
 
+    @property
+    def years_of_issue(self) -> Ints:
+        """Of each cohort, from 0."""
+        years = 1 if self.one_year_of_issue else -(-self.quarters // 4)
+        return np.arange(self.cohorts) % years
+
+    def in_force(self, quarter: int) -> Ints:
+        return np.flatnonzero(self.years_of_issue <= (quarter - 1) // 4)
+
+
+class Run(NamedTuple):
+    """One projection of some cohorts. A run with no cause is of new business."""
+
+    date: dt.date
+    cause: str
+    cohorts: Ints
+    first_month: int
+    premiums: Floats
+    """Each cohort's, in the first month."""
+    claims_factor: float
+
 
 def quarter_end(quarter: int) -> dt.date:
     """Quarters count from 1, and quarter 0 ends on the eve of the book."""
-    date: dt.date = ((FIRST_MONTH + 3 * quarter).astype("datetime64[D]") - 1).item()
-    return date
+    return (_first_day(3 * quarter) - 1).item()
 
 
-def cohort_name(number: int) -> str:
-    return f"TERM-{number:05}"
+def cohort_names(numbers: Ints) -> list[str]:
+    return [f"G{number:05}" for number in numbers]
 
 
-def write_book(db: str | Path, size: Size) -> None:
-    """A batch of cohorts, one of their layers, and then one for each quarter."""
-    write_cohorts(db, size)
-    layers: list[Event] = [LayerAdded(date=ISSUED, **fields) for fields in _estimates(size, 0)]
-    with Store.open(db) as store:
-        store.append([Source("issue", "", _drafts(layers))], who="benchmark")
-    for quarter in range(1, size.quarters + 1):
-        write_quarter(db, size, quarter)
+def write_book(db: str | Path, shape: Shape, closes: int = 0) -> None:
+    """A batch of cohorts, and one for each quarter. The first `closes` quarters are closed.
+
+    Events go straight to the store, with its checks, since reading files is measured elsewhere.
+    """
+    write_cohorts(db, shape)
+    for quarter, runs in enumerate(_quarters(shape), 1):
+        events = [_curve(quarter), *(each for run in runs for each in _estimates(shape, run))]
+        _store(db, f"quarter {quarter}", events, _cash(shape, quarter, runs[1]))
+        if quarter <= closes:
+            close(db, quarter)
 
 
-def write_cohorts(db: str | Path, size: Size) -> None:
+def write_cohorts(db: str | Path, shape: Shape) -> None:
     """A new book with the cohorts and the first curve."""
-    events: list[Event] = [
+    names = cohort_names(np.arange(shape.cohorts))
+    cohorts = [
         CohortOpened(
-            date=ISSUED,
-            cohort=cohort_name(number),
+            date=_first_day(12 * year).item(),
+            cohort=name,
             currency="USD",
             curve="main",
-            portfolio=f"P{number % 10}",
+            portfolio=f"P{number % 7}",
         )
-        for number in range(size.cohorts)
+        for number, (name, year) in enumerate(zip(names, shape.years_of_issue, strict=True))
     ]
-    events.append(_curve(0))
-    with Store.open(db, create=True) as store:
-        store.append([Source("opening", "", _drafts(events))], who="benchmark")
+    _store(db, "cohorts", [*cohorts, _curve(0)], ACTUAL_ROWS.empty_table())
 
 
-def write_quarter(db: str | Path, size: Size, quarter: int) -> None:
-    """A quarter's closing curve, its estimates and its cash."""
-    date = quarter_end(quarter)
-    changes = [
-        AssumptionChanged(date=date, cause="review", **fields)
-        for fields in _estimates(size, quarter)
-    ]
-    drafts, cash = _drafts([_curve(quarter), *changes]), _cash(size, quarter)
-    with Store.open(db) as store:
-        store.append([Source(str(date), "", drafts, cash.to_batches)], who="benchmark")
+def close(db: str | Path, quarter: int) -> None:
+    with Book(db) as book:
+        book.close_period(quarter_end(quarter), BASES)
 
 
-def write_cash_file(path: Path, size: Size) -> None:
-    """Every quarter's cash as one CSV file, in order of date."""
-    cash = pa.concat_tables(_cash(size, quarter + 1) for quarter in range(size.quarters))
-    columns = {name: cash[name] for name in ("date", "cohort", "type", "amount", "reference")}
-    columns["amount"] = cash["amount"].cast(pa.decimal128(18, 2))
-    options = csv.WriteOptions(quoting_style="none", include_header=False)
+def last_runs(shape: Shape) -> pa.Table:
+    """The last quarter's new business and three runs, as a projection system would give them."""
+    *_, runs = _quarters(shape)
+    return pa.concat_tables(_table(shape, run) for run in runs)
+
+
+def write_raw_run(path: Path, shape: Shape, products: int) -> None:
+    """The first quarter's new business as CSV, with rows for each product of each cohort."""
+    run = next(_quarters(shape))[0]
     with path.open("wb") as file:
-        file.write(",".join(columns).encode() + b"\n")
-        csv.write_csv(pa.table(columns), file, options)
+        for product in range(products):
+            share = (1 + product / products) / products
+            table = _table(shape, run._replace(premiums=run.premiums * share), decimals=2)
+            table = table.append_column("product", pa.repeat(f"T{product}", len(table)))
+            csv.write_csv(table, file, csv.WriteOptions(include_header=not product))
 
 
-def _drafts(events: list[Event]) -> list[Draft]:
-    return [Draft(row, event) for row, event in enumerate(events, 2)]
+def _store(db: str | Path, name: str, events: list[Event], cash: pa.Table) -> None:
+    drafts = [Draft(row, event) for row, event in enumerate(events, 2)]
+    with Store.open(db, create=True) as store:
+        store.append([Source(name, "", drafts, cash.to_batches)], who="benchmark")
 
 
-def _first_premiums(size: Size) -> Floats:
-    return np.random.default_rng([SEED, 0]).lognormal(12, 0.8, size.cohorts)
+def _first_day(month: int | Ints) -> np.ndarray:
+    return (FIRST_MONTH + month).astype("datetime64[D]")
 
 
 def _curve(quarter: int) -> RateReset:
-    level = 0.03 + np.random.default_rng([SEED, 1, quarter]).normal(0, 0.004)
-    rates = tuple(round(float(level + 0.004 * np.log1p(tenor)), 6) for tenor in TENORS)
+    level = 0.03 + np.random.default_rng([SEED, 1, quarter]).normal(0, 0.003)
+    rates = tuple(round(float(level + 0.003 * np.log(tenor)), 6) for tenor in TENORS)
     return RateReset(date=quarter_end(quarter), curve="main", tenors=TENORS, rates=rates)
 
 
-def _estimates(size: Size, quarter: int) -> Iterator[dict[str, Any]]:
-    """Each has the full number of rows. Some cohorts are onerous, and some become so."""
-    edges = (FIRST_MONTH + 3 * quarter + np.arange(size.rows + 1)).astype("datetime64[D]")
-    start, end, age = edges[:-1], edges[1:] - 1, 3 * quarter + np.arange(size.rows)
-    loss_ratios = np.random.default_rng([SEED, 2]).uniform(0.35, 0.7, size.cohorts)
-    drifts = np.random.default_rng([SEED, 3, quarter]).normal(1, 0.02, (size.cohorts, 2))
-    for number, premium in enumerate(_first_premiums(size)):
-        lapses, mortality = drifts[number]
-        lives = premium * np.exp(-0.005 * lapses * age)
-        claims = lives * loss_ratios[number] * mortality * np.exp(0.003 * age)
-        vectors = {
-            "premium": lives,
-            "claim": claims,
-            "expense": 0.06 * lives,
-            "acquisition": 0.5 * lives * (age < 12),
-            "coverage_units": 100 * lives,
-            "risk_adjustment": 0.02 * np.cumsum(claims[::-1])[::-1],
-            "in_force": 5_000 * lives,
-        }
-        yield {"cohort": cohort_name(number), "start": start, "end": end, "vectors": vectors}
+def _quarters(shape: Shape) -> Iterator[list[Run]]:
+    """Each quarter's new business, and then its three runs."""
+    sales = np.random.default_rng([SEED, 0]).lognormal(11, 0.6, shape.cohorts)
+    premiums = np.zeros(shape.cohorts)
+    claims_factor = 1.0
+    for quarter in range(1, shape.quarters + 1):
+        month = 3 * quarter - 3
+        new = np.flatnonzero(shape.years_of_issue == month // 12)
+        runs = [Run(_first_day(month).item(), "", new, month, sales[new], claims_factor)]
+        premiums[new] += sales[new]
+        premiums *= np.exp(-3 * MONTHLY_DECREMENT)
+        live = shape.in_force(quarter)
+        for cause, (volume, claims) in RUNS.items():
+            premiums *= volume
+            claims_factor *= claims
+            runs += [
+                Run(quarter_end(quarter), cause, live, month + 3, premiums[live], claims_factor)
+            ]
+        yield runs
 
 
-def _cash(size: Size, quarter: int) -> pa.Table:
-    """Payments on random days, each with a reference. The first year has acquisition costs."""
-    random, count = np.random.default_rng([SEED, 4, quarter]), size.cash_events // size.quarters
-    eve, last = quarter_end(quarter - 1), quarter_end(quarter)
-    days = np.datetime64(eve) + np.sort(random.integers(1, (last - eve).days + 1, count))
-    cohort, kind = random.integers(0, size.cohorts, count), random.choice(3, count, p=CASH_SHARES)
-    mean = 3 * size.cohorts / count * np.divide(CASH_RATES, CASH_SHARES)[kind]
-    mean *= _first_premiums(size)[cohort] * np.exp(-0.015 * quarter)
-    minor = np.ceil(100 * mean * random.uniform(0.5, 1.5, count)).astype(np.int64)
-    if quarter <= 4:
-        kind[(kind == 2) & (random.random(count) < 0.5)] = 3
-    numbers = pa.array(np.arange(count) + quarter * count).cast(pa.string())
+def _projected(shape: Shape, run: Run) -> tuple[np.ndarray, np.ndarray, dict[str, Floats]]:
+    """The rows' first and last days, and each vector for a first premium of 1."""
+    age = np.arange(shape.rows)
+    months = run.first_month + age
+    alive = np.exp(-MONTHLY_DECREMENT * age)
+    vectors = {
+        "premium": alive,
+        "claim": alive * CASH["claim"] * run.claims_factor * 1.002**months,
+        "expense": alive * CASH["expense"],
+        "coverage_units": alive * 100,
+        "risk_adjustment": alive * 4 * (1 - age / shape.rows),
+        "in_force": alive * 100,
+    }
+    return _first_day(months), _first_day(months + 1) - 1, vectors
+
+
+def _estimates(shape: Shape, run: Run) -> Iterator[Event]:
+    start, end, unit = _projected(shape, run)
+    kind = AssumptionChanged if run.cause else LayerAdded
+    for name, premium in zip(cohort_names(run.cohorts), run.premiums, strict=True):
+        vectors = {vector: premium * values for vector, values in unit.items()}
+        yield kind(
+            date=run.date, cohort=name, cause=run.cause, start=start, end=end, vectors=vectors
+        )
+
+
+def _table(shape: Shape, run: Run, decimals: int | None = None) -> pa.Table:
+    start, end, unit = _projected(shape, run)
+    count = len(run.cohorts)
+    names = pa.array(cohort_names(run.cohorts), pa.string())
+    columns = {
+        "date": pa.repeat(run.date, count * shape.rows),
+        "cohort": names.take(np.repeat(np.arange(count), shape.rows)),
+        "event": pa.repeat("assumption" if run.cause else "layer", count * shape.rows),
+        "cause": pa.repeat(run.cause, count * shape.rows),
+        "start": np.tile(start, count),
+        "end": np.tile(end, count),
+    }
+    for vector, values in unit.items():
+        amounts = np.outer(run.premiums, values).ravel()
+        columns[vector] = amounts if decimals is None else amounts.round(decimals)
+    return pa.table(columns)
+
+
+def _cash(shape: Shape, quarter: int, closing: Run) -> pa.Table:
+    """About what was expected, each month's amount in one payment or in many on random days."""
+    random = np.random.default_rng([SEED, 2, quarter])
+    amounts = 3 * len(CASH) * len(closing.cohorts)
+    count = max(_cash_events_by(shape, quarter) - _cash_events_by(shape, quarter - 1), amounts)
+    owner = np.arange(count) % amounts
+    month, kind, cohort = np.unravel_index(owner, (3, len(CASH), len(closing.cohorts)))
+    first, after = (_first_day(3 * quarter - 3 + month + later) for later in (0, 1))
+    if shape.cash_events:
+        days = first + random.integers(0, (after - first).astype(int))
+    else:
+        days = np.where(kind == list(CASH).index("claim"), after - 1, first)
+    premium = closing.premiums[cohort] * np.exp(MONTHLY_DECREMENT * (3 - month))
+    expected = premium * np.array([*CASH.values()])[kind] / np.bincount(owner)[owner]
+    minor = np.ceil(100 * expected * random.normal(1, 0.01, count)).astype(np.int64)
+    order = np.argsort(days, kind="stable")
+    numbers = pa.array(np.arange(count)).cast(pa.string())
     cent = pa.scalar("0.01").cast(pa.decimal128(3, 2))
     columns = {
         "row": np.arange(count) + 2,
-        "date": days,
-        "cohort": pa.array([cohort_name(number) for number in range(size.cohorts)]).take(cohort),
-        "type": pa.array([*CASH_TYPES, "acquisition"]).take(kind),
-        "amount": pc.multiply(pa.array(minor).cast(pa.decimal128(19, 0)), cent),
+        "date": days[order],
+        "cohort": pa.array(cohort_names(closing.cohorts)).take(cohort[order]),
+        "type": pa.array(list(CASH)).take(kind[order]),
+        "amount": pc.multiply(pa.array(minor[order]).cast(pa.decimal128(19, 0)), cent),
         "currency": pa.repeat("", count),
-        "reference": pc.binary_join_element_wise("PAY", numbers, "-"),
+        "reference": pc.binary_join_element_wise(f"Q{quarter}", numbers, "-"),
         "incurred": pa.nulls(count),
         "investment_component": pa.nulls(count),
         "layer": pa.repeat("", count),
@@ -169,3 +250,9 @@ def _cash(size: Size, quarter: int) -> pa.Table:
         "claim_number": pa.nulls(count),
     }
     return pa.table(columns).cast(ACTUAL_ROWS)
+
+
+def _cash_events_by(shape: Shape, quarter: int) -> int:
+    """They go with the number of cohorts in force."""
+    in_force = [len(shape.in_force(each + 1)) for each in range(shape.quarters)]
+    return shape.cash_events * sum(in_force[:quarter]) // sum(in_force)

@@ -1,50 +1,83 @@
-"""Times whole processes. Those that are compared take turns, so that they meet the same machine."""
+"""Times each piece of work in a process of its own, which has done nothing but its imports."""
 
-import subprocess
+import gc
+import multiprocessing
+import resource
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from statistics import median
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from importlib import import_module
 from typing import NamedTuple
 
-ROOT = Path(__file__).parents[1]
+from ledger.errors import LedgerWarning
 
-
-@dataclass(frozen=True)
-class Command:
-    """Arguments for Python. `before` sets the scene for each run, and is not timed."""
-
-    arguments: Sequence[object]
-    before: Callable[[], object] = tuple
-    times_itself: bool = False
-    """It prints the seconds that count."""
+Work = Callable[[], Callable[[], object]]
+"""Sets the scene, which is not timed, and gives what is."""
 
 
 class Timing(NamedTuple):
     seconds: float
+    """Processor time, of every thread, unless it is `by_the_clock`."""
     peak_megabytes: float
-    output: str = ""
+    """Of the process, or of any larger one that it started."""
+    wall_seconds: float = 0
+    result: object = None
+
+    @property
+    def by_the_clock(self) -> "Timing":
+        return self._replace(seconds=self.wall_seconds)
 
 
-def run(command: Command) -> Timing:
-    command.before()
-    arguments = [sys.executable, *map(str, command.arguments)]
-    watched = [sys.executable, "-m", "benchmarks.stopwatch", *arguments]
-    done = subprocess.run(watched, cwd=ROOT, capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(f"{' '.join(arguments)} failed:\n{done.stderr}")
-    printed, _, cost = done.stdout.rstrip().rpartition("\n")
-    seconds, cpu_seconds, megabytes = map(float, cost.split())
-    shown = " ".join(Path(argument).name for argument in arguments[1:])
-    print(f"{seconds:7.2f} s, {cpu_seconds:6.2f} s of CPU: {shown}", file=sys.stderr)
-    return Timing(float(printed) if command.times_itself else seconds, megabytes, printed)
+def best(label: str, work: Work, runs: int) -> Timing:
+    """The least time, since other programs can only add to it, and the most memory."""
+    timings = []
+    for _ in range(runs):
+        with ProcessPoolExecutor(1, _processes()) as process:
+            timings.append(timing := process.submit(_timed, work).result())
+        say(
+            f"{timing.seconds:7.2f} s of processor, {timing.wall_seconds:7.2f} s by the clock, "
+            f"{timing.peak_megabytes:5.0f} MB: {label}"
+        )
+    return Timing(
+        min(each.seconds for each in timings),
+        max(each.peak_megabytes for each in timings),
+        min(each.wall_seconds for each in timings),
+        timings[0].result,
+    )
 
 
-def medians(commands: Sequence[Command], runs: int) -> list[Timing]:
-    """Each command's median time and greatest memory."""
-    rounds = [[run(command) for command in commands] for _ in range(runs)]
-    return [
-        Timing(median(t.seconds for t in own), max(t.peak_megabytes for t in own), own[0].output)
-        for own in zip(*rounds, strict=True)
-    ]
+def say(progress: str) -> None:
+    print(progress, file=sys.stderr, flush=True)
+
+
+@cache
+def _processes() -> multiprocessing.context.BaseContext:
+    """Copies of one process, so that the imports are paid for once."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["benchmarks.loaded"])
+    return context
+
+
+def _timed(work: Work) -> Timing:
+    import_module("benchmarks.loaded")  # the server passes over a failure in silence
+    warnings.simplefilter("ignore", LedgerWarning)
+    timed = work()
+    gc.collect()  # a copy pays for each page that it first touches
+    began = _processor_seconds()
+    began_by_the_clock = time.perf_counter()
+    result = timed()
+    wall_seconds = time.perf_counter() - began_by_the_clock
+    seconds = _processor_seconds() - began
+    peak = max(usage.ru_maxrss for usage in _usage()) * (1 if sys.platform == "darwin" else 1024)
+    return Timing(seconds, peak / 1e6, wall_seconds, result)
+
+
+def _processor_seconds() -> float:
+    return sum(usage.ru_utime + usage.ru_stime for usage in _usage())
+
+
+def _usage() -> list[resource.struct_rusage]:
+    return [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
