@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Generic, TypeVar
+from functools import cache, cached_property
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -42,9 +42,15 @@ class Facts:
 
     def of(self, event_type: type[E]) -> Iterator[Recorded[E]]:
         """The events of one type or its subtypes."""
-        for recorded in self.events:
-            if event_type in type(recorded.event).__mro__:  # isinstance is slow on pydantic models
-                yield recorded  # type: ignore[misc]
+        if event_type not in self._by_type:  # every chunk asks the common facts the same things
+            # isinstance is slow on pydantic models
+            found = [each for each in self.events if event_type in type(each.event).__mro__]
+            self._by_type[event_type] = found
+        return iter(self._by_type[event_type])
+
+    @cached_property
+    def _by_type(self) -> dict[type, list[Any]]:
+        return {}
 
 
 def no_actuals() -> pd.DataFrame:

@@ -256,6 +256,10 @@ class Store:
         with self._at(position) as book:
             return book.touched(after)
 
+    def last_actual_day(self, position: int) -> dt.date | None:
+        with self._at(position) as book:
+            return book.last_actual_day()
+
     def latest_dates(self, position: int) -> LatestDates:
         with self._at(position) as book:
             return book.latest_dates()

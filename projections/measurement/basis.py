@@ -124,6 +124,8 @@ class Basis:
 
     def settings_of(self, cohort: Cohort) -> Settings:
         """The settings that apply to one cohort, before any change from a date."""
+        if not self.overrides:
+            return self.settings
         return self._with(self._tables_of(cohort), f"{self.name}, cohort {cohort.name}")
 
     def changes_of(self, cohort: Cohort) -> Changes:

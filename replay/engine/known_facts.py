@@ -140,7 +140,7 @@ class KnownFacts:
         return max((month_end(day) for day in days if day), default=_EARLIEST)
 
     def _last_stored(self) -> dt.date | None:
-        last = self.store.latest_dates(self.position).actual
+        last = self.store.last_actual_day(self.position)
         if last is None or (_last_day(self._what_if.common.actuals) or _EARLIEST) < last:
             return last
         names = [found.event.cohort for found in self._what_if.common.of(CohortOpened)]
