@@ -53,7 +53,9 @@ def chunks_of(scope: Scope, estimates: Estimates, needed: Collection[str]) -> li
     members = ([name for name in family if name in needed] for family in families(scope.cohorts))
     sized = [(names, size_of(scope, estimates, names)) for names in members if names]
     whole = sum(size for _, size in sized)
-    count, before = -(-whole // BYTES_A_CHUNK), 0
+    count = -(-whole // BYTES_A_CHUNK)
+    count += count % 2 if count > 1 else 0  # so that two workers finish together
+    before = 0
     chunks: dict[int, list[str]] = defaultdict(list)
     for names, size in sized:
         chunks[before * count // whole] += names
