@@ -340,7 +340,7 @@ class Book:
     ) -> Closed:
         """What `close_period` would seal: its balances, corrections, findings and `head`."""
         requests = _to_close(as_of, bases, settings, treat)
-        closed = closing.close(self._store, requests, dry_run=True)
+        closed = closing.close(self._store, requests, is_preview=True)
         _warn(closed.warnings)
         return closed
 

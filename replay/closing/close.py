@@ -2,9 +2,8 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from ledger.errors import LedgerError
@@ -23,6 +22,7 @@ from replay.closing.preview import Closed, Prepared
 from replay.disclosures import claims
 from replay.disclosures.outlook import outlook, to_store
 from replay.engine.known_facts import PROJECT_ADVICE
+from replay.engine.snapshots.folder import afresh
 from replay.release import product_version
 from replay.request import Request
 from replay.sealed import archive
@@ -42,10 +42,12 @@ def close(
     note: str = "",
     head: str | None = None,
     dry_run: bool = False,
+    is_preview: bool = False,
     limits: Thresholds | None = None,
 ) -> Closed:
-    """Seals the date that the requests share, under each of their bases. Trusts no snapshot.
+    """Seals the date that the requests share, under each of their bases.
 
+    It trusts no snapshot that it did not make, unless it `is_preview`: a dry run never to be sealed.
     `head` is the head hash that was reviewed. The close is refused if the book has moved from it.
     """
     position = store.position()
@@ -58,11 +60,11 @@ def close(
     _require_reviewed(store, position, head)
 
     lineages = closes.lineages([request.basis for request in requests])
-    requests = [replace(each, known_at=position, start=None, cache=False) for each in requests]
+    requests = [replace(each, known_at=position, start=None) for each in requests]
     prepared = []
     for request, lineage in zip(requests, lineages, strict=True):
-        with TemporaryDirectory(prefix="aledger-") as folder:  # the outlook goes on from the replay
-            request = replace(request, scratch=Path(folder))
+        with nullcontext() if is_preview else afresh() as folder:
+            request = replace(request, cache=is_preview, scratch=folder)
             prepared.append(_prepared(store, request, closes, lineage, limits or Thresholds()))
     warnings = [text for each in prepared for text in each.warnings]
     warnings += _unmatched(closes, prepared, lineages)
@@ -88,7 +90,7 @@ def close(
         journals=archive.packed(files),
     )
     closed = Closed(event, tuple(prepared), tuple(dict.fromkeys(warnings)), receipt=None)
-    return closed if dry_run else sealed(store, closed, who=who, note=note)
+    return closed if dry_run or is_preview else sealed(store, closed, who=who, note=note)
 
 
 def sealed(

@@ -53,7 +53,7 @@ def close(
             for basis in bases or ["ifrs17"]
         ]
         result = closed(
-            store, requests, who=who, approver=approver, note=note, head=head, dry_run=dry_run
+            store, requests, who=who, approver=approver, note=note, head=head, is_preview=dry_run
         )
     warn(*result.warnings, *(line for request in requests for line in cautions(request)))
     warn(*(finding.warning() for finding in result.found()))

@@ -61,6 +61,9 @@ def test_an_outlook_from_a_replay_in_detail(method, seed):
 def test_each_year_to_date_as_if_valued_alone(method, seed, monkeypatch):
     settings = {"interim": "year-to-date", "calendar": "half-year"}
     story = draw(dice("each date", method, seed), method, settings=settings)
+    if seed % 2:
+        story.project = True
+        story.keep("cash", lambda row: row["date"] < dt.date(2022, 7, 1))
 
     def alone(scopes, names, facts):
         return (projecting.value(scope, names, facts) for scope in scopes)

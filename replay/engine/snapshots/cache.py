@@ -42,13 +42,13 @@ class SnapshotCache:
         *,
         lasts: bool,
     ) -> None:
-        """Unless the folder `lasts`, no replay will be repeated, so no projection is kept."""
+        """Unless the folder `lasts`, no replay will be repeated, so only valuations are kept."""
         self._lasts = lasts
         self._folder, self._store, self._position, self._scope = folder, store, position, scope
         self._is_outlook = outlook_from is not None
         self._prefix = self._key(scope.detail, outlook_from)
-        # Up to its date an outlook is the plain replay, so it can take either's valuation up.
-        self._others = [self._key(detail, None) for detail in (False, True) if outlook_from]
+        # A replay in detail values all that a plain one does, and so does an outlook, to its date.
+        self._others = {self._key(True, None), self._key(scope.detail, None)} - {self._prefix}
         self._validity, self._old = Validity({}, set()), dict[str, Part]()
         self._choose(needed)
         self._new: dict[str, Part] = {}
@@ -91,8 +91,9 @@ class SnapshotCache:
                 kept.append(_before(valuation, held))
             else:
                 firsts.update(dict.fromkeys(held, 0))
-        if self._is_outlook and not self._scope.detail:
-            kept = [each.without_measures(self._only_in_detail(names)) for each in kept]
+        if kept and not self._scope.detail:
+            unasked = {name for group in self._scope.groups(names) for name in group.needs.detail}
+            kept = [each.without_measures(unasked) for each in kept]
         readings = []
         for first in sorted(set(firsts.values())):
             standing = {
@@ -102,10 +103,6 @@ class SnapshotCache:
             alike = [name for name in names if firsts[name] == first]
             readings += estimates.readings(alike, first, standing)
         return Chunk(names, readings, kept, is_to_be_kept=not self._is_outlook)
-
-    def _only_in_detail(self, names: list[str]) -> set[str]:
-        needs = [group.needs for group in self._scope.groups(names)]
-        return {name for each in needs for name in each.detail.keys() - each.measures.keys()}
 
     def keep(self, names: list[str], outcome: Outcome) -> None:
         write, valuation = self._folder.write, outcome.valuation
@@ -117,6 +114,8 @@ class SnapshotCache:
 
     def finish(self) -> None:
         """Only now can another replay find what was kept."""
+        if not any(part.valuation or part.projection for part in self._new.values()):
+            return
         snapshot = Snapshot(
             position=self._position,
             hash=self._store.hash_at(self._position),
@@ -150,7 +149,7 @@ class SnapshotCache:
     def _of_this_book(self) -> Iterator[Snapshot]:
         """A copy that has since gone its own way has other hashes."""
         head, hashes = self._store.position(), {}
-        prefixes = (self._prefix, *self._others)
+        prefixes = (self._prefix, *sorted(self._others))
         for name in (k for prefix in prefixes for k in self._folder.names(prefix)[:_MOST_LISTED]):
             try:
                 snapshot = Snapshot.model_validate_json(self._folder.read(name) or b"")

@@ -2,10 +2,12 @@
 
 import os
 import re
+import shutil
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
@@ -31,6 +33,15 @@ def _most_bytes() -> int:
     if not (given.isascii() and given.isdigit()):
         raise LedgerError(f"ALEDGER_CACHE_MB is {given!r}; give a whole number of megabytes.")
     return int(given) * 10**6
+
+
+@contextmanager
+def afresh() -> Iterator[Path]:
+    """An empty folder for replays that must trust no earlier one. What they leave is then cached."""
+    with tempfile.TemporaryDirectory(prefix="aledger-") as folder:
+        yield Path(folder)
+        if os.listdir(folder) and (cache := Folder.open()):
+            cache.take_over(Path(folder))
 
 
 class Folder:
@@ -74,6 +85,13 @@ class Folder:
             finally:
                 Path(draft).unlink(missing_ok=True)
         return name
+
+    def take_over(self, other: Path) -> None:
+        """Moves another folder's files here."""
+        for name in Folder(other).names(""):
+            with suppress(OSError):
+                shutil.move(other / name, self._path / name)
+        self.evict()
 
     def touch(self, name: str) -> None:
         """Marks a file as just used."""
