@@ -91,11 +91,11 @@ def without_ignored_types(rows: Rows) -> Rows:
     """Leaves out, and says so, the rows whose type `--ignore` names."""
     if not rows.table.mapping.ignored:
         return rows
-    cells = rows.cells("type")
-    ignored = [text for text in cells.unique().to_pylist() if rows.table.mapping.ignores(text)]
+    cells = rows.column("type").coded()
+    ignored = [text for text in cells.texts.to_pylist() if rows.table.mapping.ignores(text)]
     for text in ignored:
         rows.table.warn(f"left out the rows of type {printable(text)}, as asked")
-    return rows.keep(~mask(pc.is_in(cells, pa.array(ignored, pa.string()))))
+    return rows.keep(~cells.among(ignored))
 
 
 def currency_code(text: str) -> str:
@@ -109,8 +109,8 @@ def _batch(rows: Rows, signs: Integers, directions: Directions | None) -> pa.Rec
     """The sound rows. Adds to `signs` how many of each type are positive and negative."""
     rows.require("date", "type")
     types = _types(rows)
-    cohort = rows.text("cohort")
-    needs_cohort = (types >= 0) & ~_among(types, COMPANY_CASH) & mask(pc.equal(cohort, ""))
+    cohort = rows.labels("cohort")
+    needs_cohort = (types >= 0) & ~_among(types, COMPANY_CASH) & cohort.empty
     rows.refuse(needs_cohort, "cohort", "is empty, but this type of amount belongs to a cohort")
     if directions:
         amount, values, flip = directions.signed(rows, types)
@@ -122,7 +122,7 @@ def _batch(rows: Rows, signs: Integers, directions: Directions | None) -> pa.Rec
     columns = {
         "row": pa.array(rows.row_numbers),
         "date": pa.array(rows.dates("date"), pa.date32()),
-        "cohort": cohort,
+        "cohort": cohort.text,
         "type": _TYPES.take(np.maximum(types, 0)),
         "amount": amount,
         "currency": pa.array([code or "" for code in currencies], pa.string()).take(codes),

@@ -1,72 +1,20 @@
 """Parquet files and DataFrames. Row 1 is the header, as it would be in a sheet."""
 
 import hashlib
-import json
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ledger.events import LONGEST_TEXT
 from ledger.readers import limits
+from ledger.readers.column import Column
 from ledger.readers.files import File
 from ledger.readers.grid import Block, Grid, UnreadableError, as_text, block_rows
+from ledger.readers.typed import typed_column
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-_PERIOD = "pandas.period"
-
-
-def column_text(column: pa.Array) -> pa.Array:
-    """A typed column as a grid holds it: `as_text`, without the loop."""
-    kind = column.type
-    if pa.types.is_dictionary(kind):
-        # Cut first: one long entry, repeated, would fill the memory. It is still too long to pass.
-        entries = pc.utf8_slice_codeunits(column_text(column.dictionary), 0, 2 * LONGEST_TEXT)
-        return entries.take(column.indices).fill_null("")
-    if getattr(kind, "extension_name", "") == _PERIOD:
-        return _period_text(column.storage, kind.freq)
-    if pa.types.is_nested(kind):
-        return pa.array([as_text(cell) for cell in column.to_pylist()], pa.string())
-    text = column.cast(pa.string())
-    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-        if pa.types.is_floating(kind):
-            number = column.cast(pa.float64())
-            whole = pc.and_(pc.equal(pc.floor(number), number), pc.less(pc.abs(number), 2.0**53))
-            integers = pc.if_else(whole, number, 0.0).cast(pa.int64()).cast(pa.string())
-            text = pc.if_else(whole, integers, text)
-        has_fraction = pc.match_substring_regex(text, r"\.\d+$")
-        text = pc.if_else(has_fraction, pc.binary_join_element_wise(text, "e0", ""), text)
-    return text.fill_null("")
-
-
-def _period_text(ordinals: pa.Array, frequency: str) -> pa.Array:
-    """pandas stores a period as its number since 1970.
-
-    It calls April to June 2024 `2025Q1` if the year ends in March. Such a label is given its
-    frequency, so that it is refused and not taken for the calendar's.
-    """
-    import pandas as pd
-
-    coded = ordinals.dictionary_encode()
-    is_calendar = re.fullmatch(r"[MD]|[QYA]E?(-DEC)?", frequency)
-    suffix = "" if is_calendar else f" ({frequency})"
-    periods = (pd.Period(ordinal=n, freq=frequency) for n in coded.dictionary.to_pylist())
-    texts = pa.array([f"{period}{suffix}" for period in periods], pa.string())
-    return texts.take(coded.indices).fill_null("")
-
-
-def _field_text(field: pa.Field, column: pa.Array) -> pa.Array:
-    """Arrow knows the types of pandas only once pandas has registered them."""
-    notes = field.metadata or {}
-    if notes.get(b"ARROW:extension:name") == _PERIOD.encode() and pa.types.is_int64(column.type):
-        return _period_text(column, json.loads(notes[b"ARROW:extension:metadata"])["freq"])
-    return column_text(column)
 
 
 def parquet_grid(file: File) -> Grid:
@@ -92,8 +40,8 @@ def parquet_grid(file: File) -> Grid:
                     batch.validate(full=True)
                     places = np.arange(done, done + len(batch))
                     ahead = [pa.array(index["start"] + index["step"] * places)] if index else []
-                    columns = map(_field_text, batch.schema, batch.columns)
-                    yield Block(places + 2, [*map(column_text, ahead), *columns])
+                    columns = map(typed_column, batch.columns, batch.schema)
+                    yield Block(places + 2, [*map(typed_column, ahead), *columns])
                     done += len(batch)
         except (pa.ArrowException, OSError, ValueError, OverflowError, LookupError, TypeError):
             raise UnreadableError("is damaged, or holds a column that is not text") from None
@@ -123,31 +71,30 @@ def frame_grid(frame: "pd.DataFrame") -> tuple[Grid, str]:
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     levels = [level for level in levels if level.name is None or level.name not in frame.columns]
     names = [as_text(name) for name in (*(level.name for level in levels), *frame.columns)]
-    columns = [*map(_series_text, levels), *(_series_text(series) for _, series in frame.items())]
+    columns = [*map(_series_cells, levels), *(_series_cells(series) for _, series in frame.items())]
     digest = hashlib.sha256(repr(names).encode())
-    for column in columns:
-        whole = pa.LargeListArray.from_arrays([0, len(column)], column)
-        digest.update(pc.binary_join(whole, "\x1f")[0].as_buffer())
+    for part in (part for column in columns for part in column.content()):
+        digest.update(part)
 
     def blocks(_header_row: int, width: int) -> Iterator[Block]:
         size = block_rows(width)
         for first in range(0, len(frame), size):
-            part = [column.slice(first, size) for column in columns]
+            part = [column[first : first + size] for column in columns]
             yield Block(np.arange(len(part[0])) + first + 2, part)
 
     return Grid([(1, names)], blocks, "a DataFrame", is_frame=True), digest.hexdigest()
 
 
-def _series_text(series: "pd.Series[Any] | pd.Index[Any]") -> pa.Array:
+def _series_cells(series: "pd.Series[Any] | pd.Index[Any]") -> Column:
     if series.dtype != object:
         try:
-            column = pa.array(series, from_pandas=True)
-            is_chunked = isinstance(column, pa.ChunkedArray)
-            return column_text(column.combine_chunks() if is_chunked else column)
+            cells = pa.array(series, from_pandas=True)
+            chunks = cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
+            return typed_column(pa.concat_arrays(chunks))  # a copy, since the frame may yet change
         except (pa.ArrowException, TypeError):
             pass
     cells = np.where(series.isna(), None, series.to_numpy(object))  # type: ignore[call-overload]
     try:
-        return pa.array(cells, pa.string()).fill_null("")
+        return Column(pa.array(cells, pa.string()).fill_null(""))
     except (pa.ArrowException, UnicodeError):
-        return pa.array([as_text(cell) for cell in cells], pa.string())
+        return Column(pa.array([as_text(cell) for cell in cells], pa.string()))

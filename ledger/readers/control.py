@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from ledger.control import Amount, Control, Stage, Tally
 from ledger.events import LARGEST_AMOUNT, Entries, Estimate, Event
+from ledger.readers.column import Column
 from ledger.readers.columns import kind_of_vector
-from ledger.readers.grid import PADDING, Block, Floats, Mask, mask
+from ledger.readers.grid import PADDING, Block, Floats, Mask
 from ledger.readers.layouts import (
     ACTUALS,
     ESTIMATES,
@@ -78,7 +78,7 @@ class Count:
             amounts = {}
             for ours, names in self._measures.items():
                 for name in names:
-                    cells = pc.utf8_trim(piece.block.columns[places[name]], PADDING)
+                    cells = piece.block.columns[places[name]].trimmed()
                     amounts[name], floats = self._numbers(cells)
                     piece.amounts[places[name]] = floats[piece.is_data]
                     gross[self._labels[ours]] += float(np.abs(floats).sum())
@@ -112,8 +112,7 @@ class Count:
     def _stages(self, piece: Piece) -> dict[Stage, Mask]:
         is_written = piece.is_data.copy()
         for column in piece.block.columns if not is_written.all() else ():
-            others = pc.utf8_trim(column.filter(~piece.is_data), PADDING)
-            is_written[~piece.is_data] |= mask(pc.not_equal(others, ""))
+            is_written[~piece.is_data] |= ~column.filter(~piece.is_data).trimmed().empty
         is_kept, is_ignored = np.zeros_like(is_written), np.zeros_like(is_written)
         is_kept[piece.is_data] = piece.rows.kept
         is_ignored[is_kept] = ignored_rows(self._table, piece.cells)
@@ -138,9 +137,9 @@ class Count:
             if header.across:
                 names = {n: ours for n, ours in names.items() if self._is_earlier(header.label(n))}
             elif "period" in cells.columns:
-                periods = cells.columns["period"]
-                found = list(filter(self._is_earlier, periods.unique().to_pylist()))
-                rows &= mask(pc.is_in(periods, pa.array(found, pa.string())))
+                periods = cells.columns["period"].coded()
+                found = list(filter(self._is_earlier, periods.texts.to_pylist()))
+                rows &= periods.among(found)
             else:
                 rows &= False
             tally = self._tally({n: self._written(cells, n, names[n]) for n in names}, rows)
@@ -164,7 +163,7 @@ class Count:
             return False  # the reader refuses it
         return 0 <= number < (options.first_period or 0)
 
-    def _numbers(self, cells: pa.Array) -> tuple[Any, Floats]:
+    def _numbers(self, cells: Column) -> tuple[Any, Floats]:
         """As they are added up, and as floats. What is no number counts for nothing."""
         found = parse_numbers(cells, lambda: self._spelling.mark, self._table.grid.comma_separated)
         usable = np.abs(found.values) < LARGEST_AMOUNT
@@ -233,5 +232,5 @@ def ignored_rows(table: Table, cells: Cells) -> Mask:
     types = cells.columns.get("type")
     if types is None or not table.mapping.ignored:
         return np.zeros(len(cells.rows), np.bool_)
-    ignored = [text for text in types.unique().to_pylist() if table.mapping.ignores(text)]
-    return mask(pc.is_in(types, pa.array(ignored, pa.string())))
+    ignored = [text for text in types.coded().texts.to_pylist() if table.mapping.ignores(text)]
+    return types.among(ignored)

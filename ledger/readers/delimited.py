@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ledger.readers import limits
+from ledger.readers.column import Column
 from ledger.readers.encoding import WINDOWS, text_chunks
 from ledger.readers.files import File
 from ledger.readers.grid import Block, Grid, Line, UnreadableError, block_of, block_rows, quoted
@@ -95,9 +96,11 @@ def _record_pattern(separator: str) -> re.Pattern[str]:
 def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]:
     """A block and how many rows it took. Arrow parses all but blank, ragged or padded rows."""
     block_rows(width)
-    if not (text[0] == "\n" or "\n\n" in text or f'{separator} "' in text or '\n "' in text):
+    data = text.encode(errors="replace")
+    is_padded = '"' in text and (f'{separator} "' in text or '\n "' in text)
+    if not (is_padded or _has_blank_line(data)):
         with suppress(pa.ArrowInvalid):
-            columns = _arrow_columns(text, separator, width)
+            columns = _arrow_columns(data, separator, width)
             return Block(np.arange(row, row + len(columns[0])), columns), len(columns[0])
     last = [row - 1]
 
@@ -109,12 +112,20 @@ def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]
     return block_of(counted(_lines(text, separator, row)), width), last[0] - row + 1
 
 
-def _arrow_columns(text: str, separator: str, width: int) -> list[pa.Array]:
-    names, data = [str(index) for index in range(width)], text.encode(errors="replace")
+def _has_blank_line(data: bytes) -> bool:
+    """Python's own search for two line feeds takes as long as Arrow's whole parse."""
+    ends = np.frombuffer(data, np.uint8) == ord("\n")
+    return bool(ends[0] or (ends[1:] & ends[:-1]).any())
+
+
+def _arrow_columns(data: bytes, separator: str, width: int) -> list[Column]:
+    names = [str(index) for index in range(width)]
     table = pyarrow.csv.read_csv(
         pa.BufferReader(data),
         pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=b'"' in data),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
     )
-    return [column.combine_chunks() for column in table.columns]
+    return [Column(c.chunk(0) if c.num_chunks == 1 else c.combine_chunks()) for c in table.columns]

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Generator
+from itertools import islice
 
 from ledger.readers.files import File
 from ledger.readers.grid import UnreadableError
@@ -46,15 +47,18 @@ def find_encoding(file: File, given: str | None) -> str:
 
 
 def _first_undecodable_row(file: File, encoding: str) -> int | None:
-    decoder, row = codecs.getincrementaldecoder(encoding)(), 1
+    decoder = codecs.getincrementaldecoder(encoding)()
+    passed = 0
     try:
         for chunk in file.chunks():
-            decoder.decode(chunk)
-            row += chunk.count(b"\n")
+            if not (encoding == "utf-8" and chunk.isascii() and not decoder.getstate()[0]):
+                decoder.decode(chunk)
+            passed += 1
         decoder.decode(b"", final=True)
-    except UnicodeDecodeError as error:
-        return row + error.object.count(b"\n", 0, error.start)
-    except UnicodeError:
+    except UnicodeError as error:
+        row = 1 + sum(chunk.count(b"\n") for chunk in islice(file.chunks(), passed))
+        if isinstance(error, UnicodeDecodeError):
+            row += error.object.count(b"\n", 0, error.start)
         return row
     return None
 

@@ -1,7 +1,7 @@
 """What makes an estimate's rows and amounts unsound."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ from ledger.vocabulary import ACCRUING_VECTORS, PARTS_OF_CLAIM
 _NEVER_NEGATIVE = (*ACCRUING_VECTORS, "in_force", "face_amount", "policy_count")
 _RISK_ADJUSTMENT = ("risk_adjustment", "risk_release")
 _AMOUNTS_HELD = ("account_value", "capital")
-_LONGEST = np.timedelta64(round(limits.PROJECTION_YEARS * 365.25) + 1, "D")
+_NO_REFUNDS = (*COSTS_OF_RISK, *ACCOUNT_FLOWS, *_AMOUNTS_HELD)
+_LONGEST_DAYS = round(limits.PROJECTION_YEARS * 365.25) + 1
 
 
 @dataclass
@@ -35,6 +36,22 @@ class Candidate:
     vectors: dict[str, Floats]
     empty: list[str]
     currencies: tuple[StatedCurrency, ...] = ()
+    bounds: dict[str, tuple[float, float]] = field(init=False)
+    """Each vector's least and greatest value, which spare most checks a look at every row."""
+
+    def __post_init__(self) -> None:
+        table = np.array(list(self.vectors.values())).reshape(-1, len(self.rows))
+        bounds = zip(table.min(axis=1).tolist(), table.max(axis=1).tolist(), strict=True)
+        self.bounds = dict(zip(self.vectors, bounds, strict=True))
+
+    def give(self, name: str, values: Floats) -> None:
+        """Sets one vector."""
+        self.vectors[name] = values
+        self.bounds[name] = values.min(), values.max()
+
+    def adds_to_less_than_zero(self, name: str) -> bool:
+        """Whether a vector is negative on the whole."""
+        return self.bounds[name][0] < 0 and bool(self.vectors[name].sum() < 0)
 
     def refuse(self, table: Table, faulty: Mask, name: str, cause: Callable[[int], str]) -> bool:
         """Records a fault for each faulty row, and says whether there was none."""
@@ -63,9 +80,13 @@ def check_names(table: Table, estimates: list[Candidate]) -> None:
 def check_rows(table: Table, estimate: Candidate) -> bool:
     """Whether the rows follow one another within the estimate's own time."""
     start, end, rows = estimate.start, estimate.end, estimate.rows
-    date = np.datetime64(estimate.fields["date"], "D")
-    is_layer = estimate.fields["event"] == "layer"
-    reach = np.maximum.accumulate(end)
+    date, event = estimate.fields["date"], estimate.fields["event"]
+    day = np.datetime64(date, "D")
+    # Days are counted from the estimate's date: numpy is far slower with dates than with numbers.
+    first, last = (days.view(np.int64) - day.view(np.int64) for days in (start, end))
+    reach = np.maximum.accumulate(last)
+    steps = first[1:] - reach[:-1]
+    is_unbroken = bool((steps == 1).all())
 
     def overlap(at: int) -> str:
         other = int(np.argmax(end[:at]))
@@ -74,33 +95,28 @@ def check_rows(table: Table, estimate: Candidate) -> bool:
             f"{start[at]} to {end[at]} overlaps row {rows[other]} ({start[other]} to {end[other]})"
         ) + (sum_hint(table.options) if is_repeat else "")
 
-    results = [
-        estimate.refuse(table, np.append(False, start[1:] <= reach[:-1]), "start", overlap),
-        estimate.refuse(
-            table,
-            (start < date) & is_layer,
-            "start",
-            lambda at: f"the row starts on {start[at]}, before the layer's date {date}",
-        ),
-        estimate.refuse(
-            table,
-            (end - date > _LONGEST) | (date - start > _LONGEST),
-            "end",
-            lambda at: (
-                f"the row from {start[at]} to {end[at]} is beyond the limit of "
-                f"{limits.PROJECTION_YEARS} years from the estimate's date"
-            ),
-        ),
-    ]
-    for at in np.flatnonzero(start[1:] > reach[:-1] + 1)[: 0 if table.source.faults else 1]:
-        table.warn(
-            f"nothing is expected from {reach[at] + 1} to {start[at + 1] - 1}, after row {rows[at]}"
+    def early(at: int) -> str:
+        return f"the row starts on {start[at]}, before the layer's date {date}"
+
+    def too_far(at: int) -> str:
+        return (
+            f"the row from {start[at]} to {end[at]} is beyond the limit of "
+            f"{limits.PROJECTION_YEARS} years from the estimate's date"
         )
-    if estimate.fields["event"] == "assumption" and start[0] > date + 1 and not table.source.faults:
-        table.warn(f"nothing is expected from {date + 1} to {start[0] - 1}, before row {rows[0]}")
-    if estimate.fields["event"] not in ("layer", "provided") and reach[-1] <= date:
+
+    is_sound = is_unbroken or estimate.refuse(table, np.append(False, steps < 1), "start", overlap)
+    if event == "layer" and first[0] < 0:
+        is_sound &= estimate.refuse(table, first < 0, "start", early)
+    if max(reach[-1], -first[0]) > _LONGEST_DAYS:
+        is_sound &= estimate.refuse(table, np.maximum(last, -first) > _LONGEST_DAYS, "end", too_far)
+    for at in () if is_unbroken or table.source.faults else np.flatnonzero(steps > 1)[:1]:
+        gap = f"{day + reach[at] + 1} to {start[at + 1] - 1}"
+        table.warn(f"nothing is expected from {gap}, after row {rows[at]}")
+    if event == "assumption" and first[0] > 1 and not table.source.faults:
+        table.warn(f"nothing is expected from {day + 1} to {start[0] - 1}, before row {rows[0]}")
+    if event not in ("layer", "provided") and reach[-1] <= 0:
         table.warn(f"the estimate in row {estimate.first_row} expects nothing after its date")
-    return all(results)
+    return is_sound
 
 
 def check_vectors(table: Table, estimate: Candidate) -> bool:
@@ -109,11 +125,18 @@ def check_vectors(table: Table, estimate: Candidate) -> bool:
     if not vectors:
         table.fault(estimate.first_row, None, "the estimate has no amounts; write 0 for none")
         return False
+    bounds = estimate.bounds
+    too_large = f"is not below the limit of {LARGEST_AMOUNT:,.0f}"
     checks = [
-        (name, np.abs(values) >= LARGEST_AMOUNT, f"is not below the limit of {LARGEST_AMOUNT:,.0f}")
-        for name, values in vectors.items()
+        (name, np.abs(vectors[name]) >= LARGEST_AMOUNT, too_large)
+        for name, (least, most) in bounds.items()
+        if max(most, -least) >= LARGEST_AMOUNT
     ]
-    checks += [(n, vectors[n] < 0, "is negative") for n in _NEVER_NEGATIVE if n in vectors]
+    checks += [
+        (name, vectors[name] < 0, "is negative")
+        for name in _NEVER_NEGATIVE
+        if name in bounds and bounds[name][0] < 0
+    ]
     if "claim" in vectors or estimate.fields["event"] != "assumption":
         claim = vectors.get("claim", np.zeros(1))
         for name in (name for name in PARTS_OF_CLAIM if name in vectors):
@@ -139,8 +162,8 @@ def _check_unturned(table: Table, estimates: list[Candidate]) -> None:
     """
     doubted: dict[str, Candidate] = {}
     for estimate in reversed(estimates):
-        for name, values in estimate.vectors.items():
-            if name in (*COSTS_OF_RISK, *ACCOUNT_FLOWS, *_AMOUNTS_HELD) and values.sum() < 0:
+        for name in estimate.vectors:
+            if name in _NO_REFUNDS and estimate.adds_to_less_than_zero(name):
                 doubted[name] = estimate
     for name, estimate in doubted.items():
         row, column = estimate.first_row, table.header.label(name)
@@ -160,20 +183,16 @@ def check_signs(table: Table, estimates: list[Candidate]) -> None:
     _check_unturned(table, estimates)
     for side in (OUTFLOWS, INFLOWS):
         sign = side.sign(table.options)
-        totals = [
-            (estimate, name, float(values.sum()))
-            for estimate in estimates
-            for name, values in estimate.vectors.items()
-            if name in side.names and name != "capital"
-        ]
-        negative = [(estimate, name) for estimate, name, total in totals if total < 0]
+        names = set(side.names) - {"capital"}
+        flows = [(each, name) for each in estimates for name in each.vectors if name in names]
+        negative = [(each, name) for each, name in flows if each.adds_to_less_than_zero(name)]
         if not negative or sign == "positive":
             continue
         estimate, name = negative[0]
         column = table.header.label(name)
         if sign is None:
             table.fault(estimate.first_row, column, f"adds up to less than zero; {side.question()}")
-        elif not any(total > 0 for _, _, total in totals):
+        elif not any(each.vectors[name].sum() > 0 for each, name in flows):
             table.fault(None, None, side.contradiction())
         else:
             table.warn(f"{column} from row {estimate.first_row} is read as refunds on the whole")

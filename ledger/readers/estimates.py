@@ -1,6 +1,6 @@
 """Layers, assumption changes and incurred claims, gathered from a projection's rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ledger.readers.estimate_checks import (
     check_signs,
     check_vectors,
 )
-from ledger.readers.grid import Floats, Integers, printable
+from ledger.readers.grid import Days, Floats, Integers, printable
 from ledger.readers.labels_once import join_labelled_once
 from ledger.readers.layouts import ESTIMATE_KEYS
 from ledger.readers.mapping import sum_hint
@@ -48,15 +48,14 @@ def read_estimates(table: Table) -> None:
 
 def _candidates(table: Table, projection: Projection) -> Iterator[Candidate]:
     arrays, keys, series = projection.arrays, list(projection.estimates), list(projection.series)
-    order = np.lexsort((arrays["end"], arrays["start"], arrays["estimate"]))
-    edges = np.flatnonzero(np.diff(arrays["estimate"][order])) + 1
+    has_gaps = "series" in arrays or any(np.isnan(each).any() for each in projection.values)
     stated = currencies_by_event(table, arrays["row"], arrays["estimate"])
-    for places in np.split(order, edges) if len(order) else ():
-        estimate = int(arrays["estimate"][places[0]])
+    for places in _in_order_of_time(arrays["estimate"], arrays["start"], arrays["end"]):
+        estimate = int(arrays["estimate"][places][0])
         fields = zip(ESTIMATE_KEYS, keys[estimate], strict=True)
         first_row = int(arrays["row"][places].min())
         if "series" in arrays:
-            places, columns = _pivot(table, projection, series, places)
+            places, columns = _pivot(table, projection, series, np.r_[places])
         else:
             columns = {s: v[places] for s, v in zip(series, projection.values, strict=True)}
         yield Candidate(
@@ -65,9 +64,22 @@ def _candidates(table: Table, projection: Projection) -> Iterator[Candidate]:
             arrays["row"][places],
             arrays["start"][places],
             arrays["end"][places],
-            *_vectors(table, columns),
+            *_vectors(table, columns, has_gaps),
             stated[estimate],
         )
+
+
+def _in_order_of_time(estimate: Integers, start: Days, end: Days) -> Sequence[Integers | slice]:
+    """Each estimate's places. Most files have them together and in order, and need no sorting."""
+    if not len(estimate):
+        return []
+    is_next = estimate[1:] != estimate[:-1]
+    edges = [0, *(np.flatnonzero(is_next) + 1).tolist(), len(estimate)]
+    numbers = estimate[edges[:-1]]
+    if len(np.unique(numbers)) == len(numbers) and (is_next | (start[1:] > start[:-1])).all():
+        return [slice(edges[at], edges[at + 1]) for at in np.argsort(numbers).tolist()]
+    order = np.lexsort((end, start, estimate))
+    return np.split(order, np.flatnonzero(np.diff(estimate[order])) + 1)
 
 
 def _pivot(
@@ -91,17 +103,19 @@ def _pivot(
     return places[is_new], columns
 
 
-def _vectors(table: Table, columns: dict[Series, Floats]) -> tuple[dict[str, Floats], list[str]]:
+def _vectors(
+    table: Table, columns: dict[Series, Floats], has_gaps: bool
+) -> tuple[dict[str, Floats], list[str]]:
     """The vectors that have values, and the names of those wholly empty."""
     parts: dict[str, list[Floats]] = {}
     for series, values in sorted(columns.items(), key=lambda item: item[0].label):
         parts.setdefault(series.vector, [])
-        empty = np.isnan(values)
-        if not empty.all():
+        if not (has_gaps and (empty := np.isnan(values)).any()):
+            parts[series.vector].append(values)
+        elif not empty.all():
             parts[series.vector].append(np.where(empty, 0.0, values))
-            if empty.any():
-                report = table.warn if table.grid.is_frame else table.note
-                report(f"empty cells of {printable(series.vector)} are read as zero")
+            report = table.warn if table.grid.is_frame else table.note
+            report(f"empty cells of {printable(series.vector)} are read as zero")
     names = [name for name in VECTORS if name in parts] + sorted(set(parts) - set(VECTORS))
     vectors = {name: _total(parts[name]) for name in names if parts[name]}
     return vectors, [name for name in names if not parts[name]]
@@ -112,13 +126,13 @@ def _total(parts: list[Floats]) -> Floats:
 
 
 def _turn_signs(table: Table, candidates: list[Candidate]) -> None:
-    vectors = [item for each in candidates for item in each.vectors.items()]
-    negative = {name for name, values in vectors if (values < 0).any()}
-    positive = {name for name, values in vectors if (values > 0).any()}
+    bounds = [item for each in candidates for item in each.bounds.items()]
+    negative = {name for name, (least, _) in bounds if least < 0}
+    positive = {name for name, (_, most) in bounds if most > 0}
     turned = table.turned = flipped_vectors(table.options, negative - positive)
     for candidate in candidates:
         for name in (name for name in candidate.vectors if name in turned):
-            candidate.vectors[name] = 0.0 - candidate.vectors[name]
+            candidate.give(name, 0.0 - candidate.vectors[name])
             table.note(f"the sign of {name} is turned")
 
 
@@ -145,15 +159,16 @@ def _settle_empty_columns(table: Table, candidates: list[Candidate]) -> None:
             meaning = "is set to zero" if choice == "zero" else "keeps its earlier values"
             table.note(f"a column that is empty throughout a change {meaning}")
             if choice == "zero":
-                change.vectors[name] = np.zeros(len(change.rows))
+                change.give(name, np.zeros(len(change.rows)))
 
 
 def _add(table: Table, candidate: Candidate) -> None:
     fields = dict(candidate.fields)
     event = fields.pop("event")
     model, row = ESTIMATE_TYPES[event], candidate.first_row
-    faults = {n: f"does not apply to event {event}" for n in fields if n not in model.model_fields}
-    for name, info in model.model_fields.items():
+    known = model.model_fields
+    faults = {name: f"does not apply to event {event}" for name in fields if name not in known}
+    for name, info in known.items():
         if name in ESTIMATE_KEYS and info.is_required() and name not in fields:
             faults[name] = f"is needed for event {event}"
     for name, cause in faults.items():

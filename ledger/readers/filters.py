@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ledger.readers.grid import mask, printable, quoted
+from ledger.readers.column import Coded
+from ledger.readers.grid import printable, quoted
 from ledger.readers.raw_rows import RawRows, loosely, plain
 
 
@@ -51,29 +52,31 @@ class ColumnFilter:
         self._refuse_near_misses(rows, values)
         wanted, unwanted = (self._named(keeps) for keeps in (True, False))
         self._met.update(
-            pc.filter(named := pa.array(wanted + unwanted), pc.is_in(named, values)).to_pylist()
+            pc.filter(
+                named := pa.array(wanted + unwanted), pc.is_in(named, values.texts)
+            ).to_pylist()
         )
         if "" not in wanted + unwanted:
-            self._has_empty_cells |= bool((mask(pc.equal(values, "")) & rows.kept).any())
+            self._has_empty_cells |= bool((values.empty & rows.kept).any())
         if wanted:
-            rows.kept &= mask(pc.is_in(values, pa.array(wanted)))
+            rows.kept &= values.among(wanted)
         if unwanted:
-            rows.kept &= ~mask(pc.is_in(values, pa.array(unwanted)))
+            rows.kept &= ~values.among(unwanted)
 
     def _named(self, keeps: bool) -> list[str]:
         return [value for each in self.filters if each.keeps == keeps for value in each.values]
 
-    def _refuse_near_misses(self, rows: RawRows, values: pa.Array) -> None:
+    def _refuse_near_misses(self, rows: RawRows, values: Coded) -> None:
         """`nb` may be `NB` mistyped or another code, so the user says which."""
         named = {value: each.flag for each in self.filters for value in each.values}
         alike = {loosely(value): value for value in named}
-        for text in values.filter(rows.kept).unique().to_pylist():
+        for text in values.filter(rows.kept).coded().texts.to_pylist():
             if text not in named and (near := alike.get(loosely(text))) is not None:
                 cause = (
                     f"differs from {quoted(near)} in {named[near]} only by case, spaces or leading "
                     "zeros; write it one way, or name this spelling too in --keep or --drop"
                 )
-                rows.refuse_cells(mask(pc.equal(values, text)), self.at, cause)
+                rows.refuse_cells(values.among([text]), self.at, cause)
 
     def warnings(self) -> Iterator[str]:
         """What is doubtful, once the whole file has been read."""

@@ -15,6 +15,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ledger.readers import limits
+from ledger.readers.column import PADDING as PADDING
+from ledger.readers.column import Column
+from ledger.readers.column import Floats as Floats
+from ledger.readers.column import Integers as Integers
+from ledger.readers.column import Mask as Mask
+from ledger.readers.column import mask as mask
 from ledger.readers.number_formats import Formats
 from ledger.readers.quoting import printable as printable
 from ledger.readers.quoting import quoted as quoted
@@ -22,15 +28,9 @@ from ledger.readers.quoting import quoted as quoted
 Line = tuple[int, list[str]]
 """A row's number, counted as a spreadsheet does, and its cells."""
 
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
 Days = NDArray[np.datetime64]
 
 BLOCK_CELLS = 500_000
-PADDING = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff"
-"""What is trimmed from the ends of a cell."""
-
 TYPED_FRACTION = r"^(-?\d+\.\d+)e0$"
 
 
@@ -44,10 +44,10 @@ class UnreadableError(Exception):
 
 @dataclass(frozen=True)
 class Block:
-    """Rows as columns of text with no nulls. `ragged` rows have another number of cells."""
+    """Rows as columns. `ragged` rows have another number of cells."""
 
     rows: Integers
-    columns: Sequence[pa.Array]
+    columns: Sequence[Column]
     ragged: Sequence[Line] = ()
 
 
@@ -88,7 +88,7 @@ def block_of(lines: Iterable[Line], width: int) -> Block:
             (whole if len(line[1]) == width else ragged).append(line)
     columns = list(zip(*(cells for _, cells in whole), strict=True)) or [()] * width
     rows = np.array([row for row, _ in whole], np.int64)
-    return Block(rows, [pa.array(column, pa.string()) for column in columns], ragged)
+    return Block(rows, [Column(pa.array(column, pa.string())) for column in columns], ragged)
 
 
 def block_rows(width: int) -> int:
@@ -114,11 +114,6 @@ def as_text(cell: object) -> str:
     if isinstance(cell, list | tuple | np.ndarray) and all(isinstance(x, str) for x in cell):
         return as_text("|".join(cell))
     return as_text(str(cell))
-
-
-def mask(flags: pa.Array) -> Mask:
-    """Arrow booleans for numpy; a null is false."""
-    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False), np.bool_)
 
 
 def column_index(letters: bytes) -> int:

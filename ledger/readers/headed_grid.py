@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
-import pyarrow as pa
-
 from ledger.errors import MOST_FAULTS, Fault
 from ledger.readers import limits
+from ledger.readers.column import Column
 from ledger.readers.columns import number_columns
 from ledger.readers.grid import (
     PADDING,
@@ -29,11 +28,11 @@ _MOST_WARNINGS = 30
 
 @dataclass(frozen=True)
 class Cells:
-    """A block's data rows: trimmed text by our column names."""
+    """A block's data rows: trimmed cells by our column names."""
 
     rows: Integers
-    columns: dict[str, pa.Array]
-    units: dict[int, pa.Array] = field(default_factory=dict)
+    columns: dict[str, Column]
+    units: dict[int, Column] = field(default_factory=dict)
     """The header's `unit_columns`."""
     is_scaled: bool = False
     """The amounts are sums of cells that were each read in their unit already."""

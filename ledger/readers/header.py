@@ -85,7 +85,6 @@ class Header:
 
 
 @lru_cache(maxsize=2**14)
-@lru_cache(maxsize=4096)
 def split_unit(label: str) -> tuple[str, str]:
     """A label and its unit: in brackets, or before or after it as in `Premium USD 000`."""
     if len(label) >= 100:
@@ -99,9 +98,10 @@ def split_unit(label: str) -> tuple[str, str]:
             return inner, f"{more} {unit}".strip()
         if _TIME_UNIT.fullmatch(unit):
             return name, unit
-    if label.lower().startswith((OWN_VECTOR, "amounts", "values")) or not stated_in(label):
-        return label, ""
     gaps = list(re.finditer(r"[\s_,]+", label))
+    is_whole = not gaps or label.lower().startswith((OWN_VECTOR, "amounts", "values"))
+    if is_whole or not stated_in(label):
+        return label, ""
     ends = [(label[: gap.start()], label[gap.end() :]) for gap in gaps]
     for name, unit in (*ends, *((after, before) for before, after in reversed(ends))):
         if stated_in(unit).is_unit and name and not stated_in(name):

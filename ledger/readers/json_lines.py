@@ -9,10 +9,11 @@ import pyarrow as pa
 import pyarrow.json
 
 from ledger.readers import limits
-from ledger.readers.columnar import column_text
+from ledger.readers.column import Column, repeated
 from ledger.readers.encoding import text_chunks
 from ledger.readers.files import File
 from ledger.readers.grid import Block, Grid, UnreadableError, as_text, block_rows, quoted
+from ledger.readers.typed import typed_column
 
 
 def json_lines_grid(file: File, encoding: str) -> Grid:
@@ -25,7 +26,7 @@ def json_lines_grid(file: File, encoding: str) -> Grid:
     def blocks(_header_row: int, _width: int) -> Iterator[Block]:
         for row, text in _pieces(file, encoding):
             rows, columns = _columns(text, row)
-            empty = pa.repeat("", len(rows))
+            empty = repeated("", len(rows))
             yield Block(np.array(rows, np.int64), [columns.get(name, empty) for name in names])
 
     return Grid([(0, list(names))], blocks, f"JSON Lines in {encoding}")
@@ -43,19 +44,17 @@ def _pieces(file: File, encoding: str) -> Iterator[tuple[int, str]]:
             raise UnreadableError(cause, row)
 
 
-def _columns(text: str, row: int) -> tuple[list[int], dict[str, pa.Array]]:
+def _columns(text: str, row: int) -> tuple[list[int], dict[str, Column]]:
     lines = text.split("\n")
     if table := _regular_table(text, lines, row):
-        columns = {name: column_text(table[name].combine_chunks()) for name in table.schema.names}
+        columns = {name: typed_column(table[name].combine_chunks()) for name in table.schema.names}
         return list(range(row, row + len(lines))), columns
     records = {at: _record(line, at) for at, line in enumerate(lines, row) if line.strip()}
     names = dict.fromkeys(name for record in records.values() for name in record)
     if len(names) * len(records) > limits.SHEET_CELLS:
         raise UnreadableError("the lines have too many different keys to be one table", row)
-    return list(records), {
-        name: pa.array([as_text(record.get(name)) for record in records.values()], pa.string())
-        for name in names
-    }
+    texts = {name: [as_text(record.get(name)) for record in records.values()] for name in names}
+    return list(records), {name: Column(pa.array(texts[name], pa.string())) for name in names}
 
 
 def _regular_table(text: str, lines: list[str], row: int) -> pa.Table | None:

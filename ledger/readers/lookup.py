@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ledger.errors import Fault, InputError
+from ledger.readers.column import Coded, joined
 from ledger.readers.delimited import delimited_grid
 from ledger.readers.encoding import find_encoding, text_chunks
 from ledger.readers.files import File, small_file
@@ -120,7 +121,9 @@ def _table(grid: Grid) -> tuple[list[str], Integers, list[pa.Array]]:
             raise UnreadableError(f"has {len(ragged)} cells where the header has {width}", at)
     if not any(len(block.rows) for block in blocks):
         raise UnreadableError("has a header but no rows")
-    columns = [plain(pa.concat_arrays([block.columns[at] for block in blocks])) for at in labels]
+    columns = [
+        plain(pa.concat_arrays([block.columns[at].text for block in blocks])) for at in labels
+    ]
     return list(labels.values()), np.concatenate([block.rows for block in blocks]), columns
 
 
@@ -145,7 +148,8 @@ class Join:
 
     @cached_property
     def _keys(self) -> pa.Array:
-        return _joined([self.lookup.columns[at] for at in self.shared.values()])
+        columns = [self.lookup.columns[at] for at in self.shared.values()]
+        return pc.binary_join_element_wise(*columns, _BETWEEN)
 
     @cached_property
     def _seconds(self) -> Integers:
@@ -166,14 +170,14 @@ class Join:
         for at, theirs in self.shared.items():
             if len(self.shared) > 1 and mask(pc.equal(lookup.columns[theirs], "")).any():
                 continue  # one part of a key may be empty, where the lookup has it so
-            is_empty = mask(pc.equal(rows.values(at), ""))
+            is_empty = rows.values(at).empty
             rows.refuse_cells(is_empty, at, f"is empty, so it has no match in {lookup.name}")
-        keys = _joined([rows.values(at) for at in self.shared])
-        found = pc.index_in(keys, self._keys)
-        places = found.fill_null(0).to_numpy()
+        keys = joined([rows.values(at) for at in self.shared], _BETWEEN)
+        found = pc.index_in(keys.texts, self._keys)
+        places = found.fill_null(0).to_numpy()[keys.codes]
 
         def unmatched(place: int) -> str:
-            text = keys[place].as_py()
+            text = keys.cell(place)
             cause = f"{_shown(text)} has no match in {lookup.name}"
             if (near := self._alike.get(_loose_key(text))) is None:
                 return cause
@@ -182,17 +186,15 @@ class Join:
         def matched_twice(place: int) -> str:
             first, second = lookup.rows[[places[place], self._seconds[places[place]]]]
             where = f"rows {first} and {second} of {lookup.name}"
-            return f"{_shown(keys[place].as_py())} matches {where}; remove one"
+            return f"{_shown(keys.cell(place))} matches {where}; remove one"
 
         column = ", ".join(rows.labels[at] for at in self.shared)
-        rows.refuse(mask(found.is_null()), column, unmatched)
+        rows.refuse(keys.spread(mask(found.is_null())), column, unmatched)
         rows.refuse(self._seconds[places] >= 0, column, matched_twice)
         for at, theirs in self.given.items():
-            rows.columns[at] = lookup.columns[theirs].take(found).fill_null("")
-
-
-def _joined(columns: Sequence[pa.Array]) -> pa.Array:
-    return pc.binary_join_element_wise(*columns, _BETWEEN)
+            rows.columns[at] = Coded.of(
+                keys.codes, lookup.columns[theirs].take(found).fill_null("")
+            )
 
 
 def _loose_key(text: str) -> tuple[str, ...]:

@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 
+from ledger.readers.column import repeated
 from ledger.readers.control import Count, Piece
 from ledger.readers.first_blocks import FirstBlocksKept
 from ledger.readers.grid import Block, Grid
@@ -47,7 +47,7 @@ class MappedTable(Table):
             rows = RawRows(block.rows, rules.labels, block.columns, lambda *_: None)
             if len(block.rows):
                 rules.apply(rows, rules.column_filters())
-            empty = pa.repeat("", len(block.rows))
+            empty = repeated("", len(block.rows))
             columns = [rows.columns.get(at, empty) for at in range(len(rules.labels))]
             yield Block(block.rows[rows.kept], [column.filter(rows.kept) for column in columns])
 
@@ -110,8 +110,10 @@ class MappedTable(Table):
         for block, cells in self._judged:
             for row, text in self._own.notes.items():
                 self._keep_note(row, text)
-            is_data = np.isin(block.rows, cells.rows, kind="table")
-            columns = block.columns if is_data.all() else [c.filter(is_data) for c in block.columns]
+            is_data = np.ones(len(block.rows), np.bool_)
+            if len(cells.rows) < len(block.rows):
+                is_data = np.isin(block.rows, cells.rows, kind="table")
+            columns = [column.filter(is_data) for column in block.columns]
             rows = RawRows(cells.rows, rules.labels, columns, self.fault)
             if len(cells.rows):
                 rules.apply(rows, filters)

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.columns import number_columns
-from ledger.readers.grid import Block, Integers, Mask, Merge, column_letters, mask
+from ledger.readers.grid import Block, Integers, Merge, column_letters
 from ledger.readers.headed_grid import HeadedGrid
 from ledger.readers.layouts import CURVES, ESTIMATES, SPREADS
 
@@ -52,7 +53,7 @@ def unmerged(table: HeadedGrid, blocks: Iterable[Block]) -> Iterator[Block]:
             elif cells and any(digit in text for digit in "123456789") and text[0] in "-0123456789":
                 _refuse_amount(table, merge, read[merge.left])
         whole = [
-            pa.array(columns[at], pa.string()) if at in columns else column
+            Column(pa.array(columns[at], pa.string())) if at in columns else column
             for at, column in enumerate(block.columns)
         ]
         yield replace(block, columns=whole)
@@ -82,35 +83,36 @@ class TypedOnce:
         names = (*header.layout.required, "type") if has_many_rows else ()
         self._last = {name: "" for name in names if name in header.columns}
 
-    def fill(self, rows: Integers, columns: dict[str, pa.Array]) -> None:
+    def fill(self, rows: Integers, columns: dict[str, Column]) -> None:
         """Changes `columns`, which are those of the next block."""
         for name, last in list(self._last.items()):
             cells = columns[name]
-            empty = mask(pc.equal(cells, ""))
-            if _repeats(cells, empty):
+            empty = cells.empty
+            if _repeats(cells):
                 del self._last[name]
                 continue
             if empty.any():
-                gapped = pa.concat_arrays([pa.array([last]), pc.if_else(empty, None, cells)])
-                columns[name] = pc.fill_null_forward(gapped)[1:]
+                gapped = pa.concat_arrays([pa.array([last]), pc.if_else(empty, None, cells.text)])
+                columns[name] = Column(pc.fill_null_forward(gapped)[1:])
                 if last or not empty[0]:
                     label = self._table.header.label(name)
                     self._table.warn(f"empty cells of column {label} are read as the one above")
-            self._last[name] = columns[name][-1].as_py()
+            self._last[name] = columns[name].cell(len(rows) - 1)
         self._doubt_currency(rows, columns)
 
-    def _doubt_currency(self, rows: Integers, columns: dict[str, pa.Array]) -> None:
+    def _doubt_currency(self, rows: Integers, columns: dict[str, Column]) -> None:
         """With no cohort to say otherwise, an empty currency is the book's."""
         if "currency" not in columns or "journal" in columns:
             return
-        empty = mask(pc.equal(columns["currency"], ""))
-        alone = empty & mask(pc.equal(columns["cohort"], "")) if "cohort" in columns else empty
-        if alone.any() and not empty[0] and not _repeats(columns["currency"], empty):
+        empty = columns["currency"].empty
+        alone = empty & columns["cohort"].empty if "cohort" in columns else empty
+        if alone.any() and not empty[0] and not _repeats(columns["currency"]):
             self._table.warn(
                 f"row {rows[alone][0]} has no currency, so it is in the book's and not in the one "
                 "above it; if that one is meant, write it in every row"
             )
 
 
-def _repeats(cells: pa.Array, empty: Mask) -> bool:
-    return bool((mask(pc.equal(cells[1:], cells[:-1])) & ~empty[1:]).any())
+def _repeats(cells: Column) -> bool:
+    codes = cells.coded().codes
+    return bool(((codes[1:] == codes[:-1]) & ~cells.empty[1:]).any())

@@ -1,10 +1,10 @@
 """Which cells hold only a mark for no value."""
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ledger.empty_marks import DASHES, EMPTY_TEXTS, MARKS, NOT_NUMBERS, WORDS
-from ledger.readers.grid import Mask, mask
+from ledger.readers.column import Column
+from ledger.readers.grid import Mask
 
 _NAMES = (
     *("cohort", "portfolio", "product", "layer", "layers", "cause", "curve", "spread", "asset"),
@@ -18,22 +18,22 @@ _IN_A_RATE = pa.array([*DASHES, *MARKS, *WORDS])
 _IN_AN_AMOUNT = pa.array([*MARKS, *WORDS])
 
 
-def lacks_text(cells: pa.Array, name: str) -> Mask:
+def lacks_text(cells: Column, name: str) -> Mask:
     """Which cells of a column of names, keywords or dates hold only such a mark."""
     if name == "tenor":
         return lacks_rate(cells)
     is_name = name in _NAMES or name.startswith("dimension")
-    return mask(pc.is_in(cells, _IN_A_NAME if is_name else _IN_OTHER_TEXT))
+    return cells.among(_IN_A_NAME if is_name else _IN_OTHER_TEXT)
 
 
-def lacks_rate(cells: pa.Array) -> Mask:
+def lacks_rate(cells: Column) -> Mask:
     """The same for rates, shares and factors. A dash there is not a rate of nil."""
-    return mask(pc.is_in(cells, _IN_A_RATE))
+    return cells.among(_IN_A_RATE)
 
 
-def lacks_amount(cells: pa.Array) -> Mask:
+def lacks_amount(cells: Column) -> Mask:
     """The same for amounts, where a dash is nil."""
-    return mask(pc.is_in(cells, _IN_AN_AMOUNT))
+    return cells.among(_IN_AN_AMOUNT)
 
 
 def is_rule(cells: list[str]) -> bool:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.grid import Floats, Integers, Mask, mask
 from ledger.readers.options import DecimalMark
 from ledger.readers.precision import fifteen_digits
@@ -34,9 +34,9 @@ _NEGATIVE = {"0": False, "+0": False, "-0": True, "0-": True, "(0)": True}
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column's cells as plain text and as floats. An empty or faulty cell is null and NaN."""
+    """A column's cells as plain text and as floats. An empty or faulty cell is NaN."""
 
-    plain: pa.Array
+    plain: Column
     values: Floats
     percent: Mask
     unclear: Mask
@@ -54,27 +54,37 @@ class Numbers:
 
 
 def parse_numbers(
-    cells: pa.Array, find_mark: Callable[[], DecimalMark | None], comma_separated: bool
+    cells: Column | pa.Array, find_mark: Callable[[], DecimalMark | None], comma_separated: bool
 ) -> Numbers:
     """`find_mark` may read the whole file, so it is called only if a cell depends on it."""
-    cells = pc.if_else(pc.equal(cells, ""), None, cells)
-    depends = any(_any_match(part, NEEDS_MARK) for part in (cells[:64], cells))
-    mark = find_mark() if depends else "point"
-    none = np.zeros(len(cells), np.bool_)
-    with suppress(pa.ArrowInvalid):
-        if mark == "point" or (mark is None and comma_separated):
-            return Numbers(cells, _floats(cells), none, none)
-        if mark == "comma" and not _any_match(cells, r"\."):
-            plain = pc.replace_substring(cells, ",", ".")
-            return Numbers(plain, _floats(plain), none, none)
-    return _parse_decorated(cells, mark, comma_separated)
+    column = cells if isinstance(cells, Column) else Column(cells)
+    mark = find_mark() if _depends_on_mark(column) else "point"
+    plain = None
+    if mark == "point" or (mark is None and comma_separated):
+        plain = column
+    elif mark == "comma" and column.lacks(b"."):
+        plain = column.mapped(lambda texts: pc.replace_substring(texts, ",", "."))
+    if plain is not None and plain.floats is not None:
+        none = np.zeros(len(column), np.bool_)
+        return Numbers(plain, plain.floats, none, none)
+    return _parse_decorated(pc.if_else(column.empty, None, column.text), mark, comma_separated)
 
 
-def without_full_width(cells: pa.Array) -> pa.Array:
+def _depends_on_mark(column: Column) -> bool:
+    if column.is_numeric:
+        return False
+    if _any_match(column.texts[:64], NEEDS_MARK):
+        return True
+    return not column.lacks(b".,") and _any_match(column.texts, NEEDS_MARK)
+
+
+def without_full_width(cells: Column) -> Column:
     """Digits and letters as an East Asian keyboard types them, in their ordinary form."""
-    if pc.all(pc.string_is_ascii(cells)).as_py() or not _any_match(cells, "[\uff01-\uff5e]"):
+    if cells.is_bare or not _any_match(cells.texts, "[\uff01-\uff5e]"):
         return cells
-    return pa.array([text.translate(_FULL_WIDTH) for text in cells.to_pylist()], pa.string())
+    return cells.mapped(
+        lambda texts: pa.array([text.translate(_FULL_WIDTH) for text in texts.to_pylist()])
+    )
 
 
 def _any_match(cells: pa.Array, pattern: str) -> bool:
@@ -113,7 +123,7 @@ def _parse_decorated(cells: pa.Array, mark: DecimalMark | None, comma_separated:
     plain = pc.binary_join_element_wise(pc.if_else(negative, "-", ""), digits, power, "")
     plain = pc.if_else(sound & known & ~unclear, plain, None)
     symbols = frozenset("".join(each[3] for each in judged))
-    return Numbers(plain, _floats(plain), percent, unclear & known, symbols)
+    return Numbers(Column(plain.fill_null("")), _floats(plain), percent, unclear & known, symbols)
 
 
 def _judge(frame: str) -> tuple[bool, bool, bool, str]:
@@ -137,7 +147,9 @@ def mark_votes(cells: pa.Array) -> tuple[int, int]:
 
 def exact_decimals(numbers: Numbers, usable: Mask, kind: pa.DataType) -> pa.Array:
     """Cash, digit for digit. Only what lies past 15 digits or 8 places, float noise, is dropped."""
-    plain = pc.if_else(usable, numbers.plain, None)
+    if numbers.scales is None and (short := _short_decimals(numbers.values, usable, kind)):
+        return short
+    plain = pc.if_else(usable, numbers.plain.text, None)
     simple = pc.match_substring_regex(plain, r"^[+-]?\d{1,14}(\.\d{1,3}0{0,18})?(e0)?$")
     noisy = usable & ~mask(simple)
     if noisy.any():
@@ -151,3 +163,13 @@ def exact_decimals(numbers: Numbers, usable: Mask, kind: pa.DataType) -> pa.Arra
         return plain.cast(kind)
     scales = pa.array(numbers.scales).cast(pa.decimal256(19, 0))
     return pc.multiply(plain.cast(kind).cast(pa.decimal256(28, 8)), scales).cast(kind)
+
+
+def _short_decimals(values: Floats, usable: Mask, kind: pa.DataType) -> pa.Array | None:
+    """No two figures of 15 digits share a float, so for most cash the float tells every digit."""
+    given = np.where(usable, values, 0.0)
+    thousandths = np.rint(given * 1000)
+    if not ((np.abs(given) < 1e10) & (thousandths / 1000 == given)).all():
+        return None
+    digits = pa.array(thousandths.astype(np.int64) * 10 ** (kind.scale - 3), mask=~usable)
+    return digits.cast(pa.decimal128(kind.precision, 0)).view(kind)

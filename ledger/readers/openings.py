@@ -3,9 +3,11 @@
 import datetime as dt
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pyarrow as pa
 
 from ledger.events import BalancesCarried, CohortOpened, LayerAdded
+from ledger.readers.column import combinations, repeated
 from ledger.readers.grid import Grid, Line, block_of, printable, quoted
 from ledger.readers.header import Header
 from ledger.readers.layouts import ESTIMATES, LAYOUTS
@@ -45,8 +47,8 @@ class Openings:
             return
         table = self._table
         at = table.header.columns.get("cohort")
-        given = pa.repeat(table.values.get("cohort", ""), len(rows.numbers))
-        columns = {"cohort": plain(given if at is None else rows.columns[at])}
+        given = repeated(table.values.get("cohort", ""), len(rows.numbers))
+        columns = {"cohort": (given if at is None else rows.columns[at]).coded().mapped(plain)}
         for name, template in self._templates.items():
             columns[name] = template.filled(
                 rows,
@@ -54,13 +56,12 @@ class Openings:
                 table.options.dates,
                 may_be_empty=True,
             )
-        kept = pa.table({**columns, "row": rows.numbers}).filter(rows.kept)
-        firsts = kept.group_by(list(columns), use_threads=False).aggregate([("row", "min")])
-        for each in firsts.sort_by("row_min").to_pylist():
-            terms = tuple(each[name] for name in self._templates)
-            found = self._found.setdefault(each["cohort"], {})
+        kept = np.flatnonzero(rows.kept)
+        for place in kept[combinations([each.codes[kept] for each in columns.values()])[1]]:
+            terms = tuple(columns[name].cell(place) for name in self._templates)
+            found = self._found.setdefault(columns["cohort"].cell(place), {})
             if len(found) < 2:
-                found.setdefault(terms, each["row_min"])
+                found.setdefault(terms, int(rows.numbers[place]))
 
     def offer(self) -> None:
         """Gives the source its `openings`, each read as a row of a table of cohorts would be."""

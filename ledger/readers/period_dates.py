@@ -36,7 +36,7 @@ def _dates_in_step(table: Table, timing: str, rivals: list[int]) -> list[tuple[s
     lines: set[tuple[str, ...]] = set()
     for block in islice(table.blocks(), 2):
         places = (columns["date"], columns[timing], *keys)
-        wanted = [block.columns[at][:_SAMPLE] for at in places]
+        wanted = [block.columns[at][:_SAMPLE].text for at in places]
         if len(wanted[0]) == _SAMPLE and len(wanted[0].unique()) == 1:
             break  # as in most runs, which have one date
         texts = (pc.utf8_trim_whitespace(column).to_pylist() for column in wanted)

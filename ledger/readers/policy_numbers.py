@@ -23,7 +23,7 @@ def policy_numbers(rows: Rows, name: str) -> pa.Array:
     if not rows.has(name):
         return pa.nulls(len(rows), pa.string())
     column = _Forgiving(
-        rows.table, rows.spelling, Cells(rows.row_numbers, {name: rows.cells(name)})
+        rows.table, rows.spelling, Cells(rows.row_numbers, {name: rows.column(name)})
     )
     texts = column.text(name)
     return pc.if_else(column.sound, texts, "")

@@ -14,6 +14,12 @@ from ledger.readers.grid import Floats, Integers
 _EXACT_POWERS = np.array([float(10**power) for power in range(23)])
 _SMALLEST_POWER = -7
 _DECADES = np.array([float(f"1e{power}") for power in range(_SMALLEST_POWER, 16)])
+_DECADES_BELOW = np.searchsorted(_DECADES, 2.0 ** np.arange(-1023, 51), side="right")
+"""By a float's exponent: how many decades it has surely reached. It may have reached one more."""
+_HALF = 0.45
+"""What is rounded up, by way of a sixteenth digit of 5."""
+_PRODUCT_ERROR = 1.2e-16
+"""A product may be off by this share of itself, so nearer to `_HALF` it is worked out exactly."""
 _FIFTEEN = Context(prec=15, rounding=ROUND_HALF_UP)
 
 
@@ -21,13 +27,22 @@ def fifteen_digits(values: Floats) -> Floats:
     """Rounds exactly as decimal arithmetic would. NaN stays, and there is no negative zero."""
     size = np.abs(values)
     usual = (size >= _DECADES[0]) & (size < _DECADES[-1])
-    safe = np.where(usual, size, 1.0)
-    places = 16 - _SMALLEST_POWER - np.searchsorted(_DECADES, safe, side="right")
-    digits = (_nearest_integer(safe, _EXACT_POWERS[places]) + 5) // 10
-    rounded = np.where(usual, np.copysign(digits / _EXACT_POWERS[places - 1], values), values)
-    for at in np.flatnonzero(~usual & (size > 0) & (size < np.inf)):
-        rounded[at] = float(_FIFTEEN.plus(Decimal(f"{values[at]:.15e}")))
-    return rounded + 0.0
+    safe = size if usual.all() else np.where(usual, size, 1.0)
+    decades = _DECADES_BELOW[safe.view(np.int64) >> 52]
+    places = 15 - _SMALLEST_POWER - decades - (safe >= _DECADES[decades])
+    scales = _EXACT_POWERS[places]
+    shifted = safe * scales
+    digits = np.floor(shifted)
+    past_half = shifted - digits - _HALF
+    digits += past_half > 0
+    close = np.flatnonzero(np.abs(past_half) <= shifted * _PRODUCT_ERROR)
+    digits[close] = (_nearest_integer(safe[close], _EXACT_POWERS[places[close] + 1]) + 5) // 10
+    rounded: Floats = np.copysign(digits / scales, values)
+    if safe is not size:
+        rounded = np.where(usual, rounded, values + 0.0)
+        for at in np.flatnonzero(~usual & (size > 0) & (size < np.inf)):
+            rounded[at] = float(_FIFTEEN.plus(Decimal(f"{values[at]:.15e}")))
+    return rounded
 
 
 def _nearest_integer(left: Floats, right: Floats) -> Integers:

@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from ledger.events import ESTIMATE_TYPES
 from ledger.readers.actuals import without_ignored_types
+from ledger.readers.column import combinations
 from ledger.readers.grid import Days, Floats, Integers, UnreadableError, quoted
 from ledger.readers.header import own_vector, split_unit
 from ledger.readers.layouts import ESTIMATE_KEYS
@@ -89,7 +90,7 @@ def _read_block(rows: Rows, projection: Projection) -> tuple[dict[str, Any], lis
     if not header.across:
         arrays |= _timing(rows)
         values = [rows.floats(name) for name in header.vectors or ["amount"]]
-        keep = rows.sound
+        keep = slice(None) if rows.sound.all() else rows.sound
         return {name: a[keep] for name, a in arrays.items()}, [v[keep] for v in values]
     origin = rows.dates("projection_start")
     amounts = np.column_stack([rows.floats(name) for name in header.across])[rows.sound]
@@ -102,16 +103,13 @@ def _read_block(rows: Rows, projection: Projection) -> tuple[dict[str, Any], lis
 def _estimates(rows: Rows, projection: Projection) -> Integers:
     """Which estimate each row belongs to, by what its keys mean and not how they are spelt."""
     keys = [coded_values(rows, name, _KEY_SCHEMAS[name]) for name in ESTIMATE_KEYS]
-    combined = np.zeros(len(rows), np.int64)
-    for codes, values in keys:
-        if len(values) > 1:
-            combined = np.unique(combined * len(values) + codes, return_inverse=True)[1]
+    combined, firsts = combinations([codes for codes, _ in keys])
     found = projection.estimates
-    numbers = [
-        found.setdefault(tuple(values[codes[first]] or None for codes, values in keys), len(found))
-        for first in np.unique(combined, return_index=True)[1]
-    ]
-    return np.array(numbers, np.int64)[combined]
+    numbers = np.zeros(len(firsts), np.int64)
+    for at in np.lexsort([codes[firsts] for codes, _ in reversed(keys)]):
+        labels = tuple(values[codes[firsts[at]]] or None for codes, values in keys)
+        numbers[at] = found.setdefault(labels, len(found))
+    return numbers[combined]
 
 
 def _series(rows: Rows, projection: Projection) -> Integers:
@@ -130,7 +128,7 @@ def _series(rows: Rows, projection: Projection) -> Integers:
         return found.setdefault(Series(label, vector), len(found))
 
     rows.require("type")
-    codes, numbers = rows.parsed("type", number, rows.text("type"))
+    codes, numbers = rows.parsed("type", number, rows.labels("type"))
     return np.array([number or 0 for number in numbers], np.int64)[codes]
 
 

@@ -124,7 +124,7 @@ def read_rates(rows: Rows, name: str, published_in_percent: bool = False) -> Flo
 
 
 def _pass_over_unquoted(rows: Rows, name: str) -> None:
-    if (unquoted := lacks_rate(rows.cells(name))).any():
+    if (unquoted := lacks_rate(rows.column(name))).any():
         rows.blank(name, unquoted)
         for row in rows.row_numbers[unquoted][:3] if name == "rate" else ():
             rows.table.warn(f"left out row {row}: it quotes no rate")

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ledger.errors import MOST_FAULTS
-from ledger.readers.grid import PADDING, TYPED_FRACTION, Integers, Mask, mask, printable, quoted
+from ledger.readers.column import Coded, Column
+from ledger.readers.grid import PADDING, TYPED_FRACTION, Integers, Mask, printable, quoted
 from ledger.readers.names import folded
 
 _RESPELLINGS = (
@@ -22,26 +23,19 @@ _RESPELLINGS = (
 _EXCEL_ERROR = r"^#(N/A|NV|[A-Z/0]{3,12}[!?]|GETTING_DATA|UNCALCULATED|#+)$"
 
 
-def plain(cells: pa.Array) -> pa.Array:
-    """Cells without what a format adds to them: Excel's 2019.0 is 2019."""
-    coded = cells.dictionary_encode()
-    texts = pc.utf8_trim(coded.dictionary, PADDING)
+def plain(texts: pa.Array) -> pa.Array:
+    """Texts without what a format adds to them: Excel's 2019.0 is 2019."""
+    texts = pc.utf8_trim(texts, PADDING)
     for pattern, replacement in _RESPELLINGS:
         texts = pc.replace_substring_regex(texts, pattern, replacement)
     if pc.all(pc.string_is_ascii(texts)).as_py() is False:
         texts = pa.array([unicodedata.normalize("NFC", text) for text in texts.to_pylist()])
-    return texts.take(coded.indices)
+    return texts
 
 
 def loosely(value: str) -> str:
     """A value without its case, its spaces, or the leading zeros that a spreadsheet drops."""
     return re.sub(r"^0+(?=\d)", "", folded(value).replace(" ", ""))
-
-
-def matching(cells: pa.Array, pattern: str) -> Mask:
-    """Which cells match. Each distinct text is tried once."""
-    coded = cells.dictionary_encode()
-    return mask(pc.match_substring_regex(coded.dictionary, pattern).take(coded.indices))
 
 
 class RawRows:
@@ -51,7 +45,7 @@ class RawRows:
         self,
         numbers: Integers,
         labels: Sequence[str],
-        columns: Sequence[pa.Array],
+        columns: Sequence[Column],
         fault: Callable[[int, str | None, str], None],
     ) -> None:
         self.numbers = numbers
@@ -60,13 +54,13 @@ class RawRows:
         """By place among `labels`. A lookup and a template add theirs."""
         self.kept = np.ones(len(numbers), np.bool_)
         self._fault = fault
-        self._values: dict[int, pa.Array] = {}
+        self._values: dict[int, Coded] = {}
 
-    def values(self, at: int) -> pa.Array:
+    def values(self, at: int) -> Coded:
         """A column's plain text. A row that has an Excel error there cannot be placed."""
         if at not in self._values:
-            values = self._values[at] = plain(self.columns[at])
-            self.refuse_cells(matching(values, _EXCEL_ERROR), at, "is an Excel error")
+            values = self._values[at] = self.columns[at].coded().mapped(plain)
+            self.refuse_cells(values.matching(_EXCEL_ERROR), at, "is an Excel error")
         return self._values[at]
 
     def refuse(self, faulty: Mask, column: str | None, cause: Callable[[int], str]) -> None:
@@ -79,7 +73,7 @@ class RawRows:
         """As `refuse`, where `cause` follows the cell's own text."""
 
         def told(place: int) -> str:
-            text = self.values(at)[place].as_py()
+            text = self.values(at).cell(place)
             return f"{quoted(text)} {cause}" if text else cause
 
         self.refuse(faulty, self.labels[at], told)

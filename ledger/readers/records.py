@@ -109,12 +109,12 @@ def coded_values(rows: Rows, name: str, schema: dict[str, Any]) -> tuple[Any, li
         codes, chosen = rows.choices(name, choices)
         return codes, [choice and choices[choice] for choice in chosen]
     if schema.get("type") == "array":
-        return rows.parsed(name, _names, rows.text(name))
+        return rows.parsed(name, _names, rows.labels(name))
     if "pattern" in schema:
         return rows.parsed(name, currency_code)
     if name == "scale":
         return rows.choices(name, FLOW_VECTORS)
-    return rows.parsed(name, str, rows.text(name))
+    return rows.parsed(name, str, rows.labels(name))
 
 
 def _whole_choice(text: str, choices: dict[str, Any]) -> Any:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from ledger.readers.column import Coded, joined, repeated
 from ledger.readers.dates import order_shown, parse_date, without_times
 from ledger.readers.options import DateOrder
-from ledger.readers.raw_rows import RawRows, matching
+from ledger.readers.raw_rows import RawRows
 
 _FIELD = re.compile(r"\{([^{}]*)\}")
 _YEAR_OF = re.compile(r"year\s*\((.+)\)", re.IGNORECASE)
@@ -58,38 +58,38 @@ class RowTemplate:
         place_of: Callable[[str], int],
         dates: DateOrder | None,
         may_be_empty: bool = False,
-    ) -> pa.Array:
+    ) -> Coded:
         """Its text for each row. Only a template that is one field and no more `may_be_empty`."""
-        pieces = [pa.repeat("", len(rows.numbers))]
+        pieces = [repeated("", len(rows.numbers))]
         for part in self.parts:
             if isinstance(part, str):
-                pieces.append(part)
+                pieces.append(repeated(part, len(rows.numbers)))
                 continue
             at = place_of(part.column)
-            is_empty = matching(rows.values(at), _NO_VALUE)
+            is_empty = rows.values(at).matching(_NO_VALUE)
             if not (may_be_empty and len(self.parts) == 1):
                 rows.refuse_cells(is_empty, at, f"has no value, which {self.text} needs")
             rows.refuse_cells(
-                matching(rows.values(at), _TOTAL), at, "names a total; leave it out with --drop"
+                rows.values(at).matching(_TOTAL), at, "names a total; leave it out with --drop"
             )
-            cells = pc.if_else(is_empty, "", rows.values(at))
+            cells = rows.values(at).filled(is_empty, "")
             pieces.append(_years(rows, at, cells, dates) if part.is_year else cells)
-        return pc.binary_join_element_wise(*pieces, "")
+        return joined(pieces, "")
 
 
-def _years(rows: RawRows, at: int, cells: pa.Array, dates: DateOrder | None) -> pa.Array:
-    coded = pc.if_else(rows.kept, cells, "").dictionary_encode()
+def _years(rows: RawRows, at: int, cells: Coded, dates: DateOrder | None) -> Coded:
+    coded = cells.filled(~rows.kept, "")
     years: list[str] = []
     causes: dict[str, list[int]] = {}
-    for code, text in enumerate(without_times(coded.dictionary).to_pylist()):
+    for code, text in enumerate(without_times(coded.texts).to_pylist()):
         try:
             years.append(text and _year(text, dates))
         except ValueError as error:
             years.append("")
             causes.setdefault(str(error), []).append(code)
     for cause, codes in causes.items():
-        rows.refuse_cells(np.isin(coded.indices.to_numpy(), codes), at, cause)
-    return pa.array(years, pa.string()).take(coded.indices)
+        rows.refuse_cells(np.isin(coded.codes, codes), at, cause)
+    return Coded.of(coded.codes, pa.array(years, pa.string()))
 
 
 def _year(text: str, dates: DateOrder | None) -> str:

@@ -1,5 +1,6 @@
 """A block of rows, read column by column into dates, numbers and text."""
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 
 from ledger.errors import MOST_FAULTS
 from ledger.events import LARGEST_AMOUNT, LONGEST_TEXT
+from ledger.readers.column import Column, repeated
 from ledger.readers.columns import number_columns
 from ledger.readers.currencies import take_currency, take_given_currency, take_symbols
 from ledger.readers.dates import without_times
@@ -22,7 +24,6 @@ from ledger.readers.grid import (
     Mask,
     as_text,
     column_letters,
-    mask,
     printable,
     quoted,
 )
@@ -41,6 +42,8 @@ T = TypeVar("T")
 _ERROR = r"^#(N/A|NV|[A-Z/0]{3,12}[!?]|GETTING_DATA|UNCALCULATED|#+)$"
 _UNUSUAL = r"[^ -~]|^[#=]|e0$|E\+"
 """Text that needs a second look. Most columns have none."""
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_NO_DAY = np.iinfo(np.int64).min
 _UNCLEAR_MARK = (
     "could have a decimal mark or a thousands mark, and no number in the file settles it; "
     "give --decimal point or --decimal comma"
@@ -66,7 +69,7 @@ class Rows:
             if name not in kinds:
                 marked = lacks_text(cells, name)
                 if layout is not ACTUALS and marked.any():
-                    self._remember_marks(name, cells)
+                    self._remember_marks(name, cells, marked)
             elif kinds[name] not in ("money", "count"):
                 if not layout.model:
                     continue  # a curve leaves that tenor out
@@ -78,11 +81,10 @@ class Rows:
             if marked.any():
                 self.blank(name, marked)
 
-    def _remember_marks(self, name: str, cells: pa.Array) -> None:
+    def _remember_marks(self, name: str, cells: Column, marked: Mask) -> None:
         """An older book may hold one as a name, which only the store can tell."""
-        found = pc.unique(cells)
-        for mark in found.filter(lacks_text(found, name)).to_pylist():
-            rows = self.row_numbers[mask(pc.equal(cells, mark))]
+        for mark in cells.filter(marked).coded().texts.to_pylist():
+            rows = self.row_numbers[cells.among([mark])]
             self.table.source.marked_names.setdefault((name, mark), []).append(rows)
 
     def __len__(self) -> int:
@@ -92,11 +94,15 @@ class Rows:
         """Whether the file or a flag gives this column."""
         return name in self._columns or name in self.table.values
 
+    def column(self, name: str) -> Column:
+        """A column as written."""
+        if name not in self._columns:
+            return repeated(as_text(self.table.values.get(name, "").strip()), len(self))
+        return self._columns[name]
+
     def cells(self, name: str) -> pa.Array:
         """A column's text as written."""
-        if name not in self._columns:
-            return pa.repeat(as_text(self.table.values.get(name, "").strip()), len(self))
-        return self._columns[name]
+        return self.column(name).text
 
     def blank(self, name: str, where: Mask) -> None:
         """Treats some of a column's cells as empty."""
@@ -104,11 +110,11 @@ class Rows:
 
     def fill(self, name: str, where: Mask, text: str) -> None:
         """Treats some of a column's cells as holding this text."""
-        self._columns[name] = pc.if_else(where, text, self.cells(name))
+        self._columns[name] = self.column(name).filled(where, text)
 
-    def written(self, name: str) -> pa.Array:
-        """A column's text, with its marks for no value."""
-        return self._written.columns[name] if name in self._written.columns else self.cells(name)
+    def written(self, name: str) -> Column:
+        """A column with its marks for no value."""
+        return self._written.columns[name] if name in self._written.columns else self.column(name)
 
     def keep(self, wanted: Mask) -> "Rows":
         """Only some of the rows."""
@@ -127,7 +133,7 @@ class Rows:
         record = self.table.ask if "; give --" in cause else self.table.fault
         cells, column = self.written(name), self.table.header.label(name)
         for place in np.flatnonzero(faulty & ~earlier)[: MOST_FAULTS + 1]:
-            row, text = int(self.row_numbers[place]), cells[place].as_py()
+            row, text = int(self.row_numbers[place]), cells.cell(place)
             record(row, column, self._explain(row, name, text, cause))
 
     def _explain(self, row: int, name: str, text: str, cause: str) -> str:
@@ -143,46 +149,52 @@ class Rows:
     def require(self, *names: str) -> None:
         """Refuses empty cells."""
         for name in names:
-            if (empty := mask(pc.equal(self.cells(name), ""))).any():
-                is_marked = mask(pc.not_equal(self.written(name), ""))
+            if (empty := self.column(name).empty).any():
+                is_marked = ~self.written(name).empty
                 self.refuse(empty & is_marked, name, "stands for no value, but one is needed")
                 self.refuse(empty, name, "is empty")
 
     def text(self, name: str) -> pa.Array:
         """Text as written, with accents and spaces in one form."""
-        cells = self.cells(name)
-        too_long = mask(pc.greater(pc.utf8_length(cells), LONGEST_TEXT))
-        self.refuse(too_long, name, f"is longer than the limit of {LONGEST_TEXT} characters")
-        if not pc.any(pc.match_substring_regex(cells, _UNUSUAL)).as_py():
+        return self.labels(name).text
+
+    def labels(self, name: str) -> Column:
+        """The same as a column."""
+        cells = self.column(name)
+        if cells.longest > LONGEST_TEXT:
+            too_long = cells.where(lambda texts: pc.greater(pc.utf8_length(texts), LONGEST_TEXT))
+            self.refuse(too_long, name, f"is longer than the limit of {LONGEST_TEXT} characters")
+        if not _is_unusual(cells):
             return cells
         for pattern, cause in (
             (_ERROR, "is an Excel error"),
             (r"[\x00-\x1f\x7f-\x{9f}]", "holds a line break or another control character"),
             (r"^\d(\.\d+)?E\+\d\d$", "is a long number that a spreadsheet has shortened"),
         ):
-            self.refuse(mask(pc.match_substring_regex(cells, pattern)), name, cause)
-        cells = pc.replace_substring_regex(cells, r'^="(.*)"$', r"\1")
+            self.refuse(cells.matching(pattern), name, cause)
+        return cells.mapped(self._in_one_form)
+
+    def _in_one_form(self, texts: pa.Array) -> pa.Array:
+        texts = pc.replace_substring_regex(texts, r'^="(.*)"$', r"\1")
         if self.table.grid.typed:
-            cells = pc.replace_substring_regex(cells, TYPED_FRACTION, r"\1")
-        if pc.all(pc.string_is_ascii(cells)).as_py():
-            return cells
-        coded = cells.dictionary_encode()
-        spaced = pc.replace_substring_regex(coded.dictionary, "[\u00a0\u202f]", " ")
-        composed = [unicodedata.normalize("NFC", text) for text in spaced.to_pylist()]
-        return pa.array(composed, pa.string()).take(coded.indices)
+            texts = pc.replace_substring_regex(texts, TYPED_FRACTION, r"\1")
+        if pc.all(pc.string_is_ascii(texts)).as_py():
+            return texts
+        spaced = pc.replace_substring_regex(texts, "[\u00a0\u202f]", " ")
+        return pa.array([unicodedata.normalize("NFC", text) for text in spaced.to_pylist()])
 
     def parsed(
-        self, name: str, parse: Callable[[str], T], cells: pa.Array | None = None
+        self, name: str, parse: Callable[[str], T], cells: Column | None = None
     ) -> tuple[Integers, list[T | None]]:
         """Each distinct text parsed once, and each row's place among them. Empty is `None`."""
-        coded = (self.cells(name) if cells is None else cells).dictionary_encode()
-        codes = coded.indices.to_numpy().astype(np.int64)
+        coded = (self.column(name) if cells is None else cells).coded()
+        codes = coded.codes
         values: list[T | None] = []
         causes: dict[str, list[int]] = {}
-        for code, text in enumerate(coded.dictionary.to_pylist()):
-            if sum(map(len, causes.values())) > MOST_FAULTS:  # no more would be shown
+        for code, text in enumerate(coded.texts.to_pylist()):
+            if causes and sum(map(len, causes.values())) > MOST_FAULTS:  # no more would be shown
                 self.sound &= codes < code
-                values += [None] * (len(coded.dictionary) - code)
+                values += [None] * (len(coded.texts) - code)
                 break
             try:
                 values.append(parse(text[: LONGEST_TEXT + 1]) if text else None)
@@ -199,20 +211,20 @@ class Rows:
 
     def dates(self, name: str) -> Days:
         """An empty or faulty cell is NaT."""
-        cells = self.cells(name)
+        cells = self.column(name)
         if any(":" in text for text in cells[:10].to_pylist()):
-            cells = without_times(cells)
+            cells = cells.mapped(without_times)
         codes, days = self.parsed(name, self.spelling.date, cells)
-        return np.array(days, "datetime64[D]")[codes]
+        return _as_days(days)[codes]
 
     def numbers(self, name: str, percent: bool = False) -> Numbers:
         """Numbers within the limit, and amounts in their unit. `percent` allows `4.5%`."""
-        cells, spelling = self.cells(name), self.spelling
+        cells, spelling = self.column(name), self.spelling
         found = parse_numbers(cells, lambda: spelling.mark, self.table.grid.comma_separated)
         self.refuse(found.unclear, name, _UNCLEAR_MARK)
-        faulty = np.isnan(found.values) & mask(pc.not_equal(cells, ""))
+        faulty = np.isnan(found.values) & ~cells.empty
         if faulty.any():
-            marked = faulty & mask(pc.match_substring_regex(cells, r"^[-\d.,]*[.,]\d+$"))
+            marked = faulty & cells.matching(r"^[-\d.,]*[.,]\d+$")
             if marked.any() and spelling.mark:
                 cause = (
                     f"is not a number with a decimal {spelling.mark}, as in the rest of the file"
@@ -262,6 +274,18 @@ class Rows:
     def floats(self, name: str) -> Floats:
         """Amounts to 15 digits. An empty or faulty cell is NaN."""
         return fifteen_digits(self.numbers(name).values)
+
+
+def _is_unusual(cells: Column) -> bool:
+    if cells.is_bare and cells.lacks(b"#=e+"):
+        return False
+    return bool(cells.matching(_UNUSUAL).any())
+
+
+def _as_days(dates: list[dt.date | None]) -> Days:
+    """numpy's own conversion of a `date` is ten times slower."""
+    numbers = [date.toordinal() - _EPOCH if date else _NO_DAY for date in dates]
+    return np.array(numbers, np.int64).view("datetime64[D]")
 
 
 def keyword(text: str, choices: Collection[str]) -> str:

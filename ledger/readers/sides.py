@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import repeated
 from ledger.readers.grid import Grid, UnreadableError, printable
 from ledger.readers.header import Header, find_header, split_unit
 from ledger.readers.layouts import ACTUALS
@@ -141,11 +142,11 @@ def _marks(table: Table, grid: Grid) -> dict[int, _Marks]:
     with suppress(UnreadableError):  # the reading proper reports it
         for cells in trial.cells():
             for at, counts in list(found.items()):
-                texts = pc.utf8_lower(pc.utf8_rtrim(cells.columns[str(at)], "."))
+                texts = pc.utf8_lower(pc.utf8_rtrim(cells.columns[str(at)].text, "."))
                 filled = len(texts) - pc.sum(pc.equal(texts, "")).as_py()
                 is_mark = pc.is_in(texts, _ALL_MARKS)
                 counts["?", ""] += filled - pc.sum(is_mark).as_py()
-                types = cells.columns.get("type", pa.repeat("", len(texts)))
+                types = cells.columns.get("type", repeated("", len(texts))).text
                 marks = pa.table({"mark": texts, "type": types}).filter(is_mark)
                 pairs = marks.group_by(["mark", "type"], use_threads=False)
                 for each in pairs.aggregate([([], "count_all")]).to_pylist():

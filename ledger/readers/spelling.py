@@ -36,10 +36,9 @@ class Spelling:
         header = self._table.header
         names = {*header.layout.numbers, *header.vectors, *header.across} & set(header.columns)
         for cells in self._table.cells():
-            for first in range(0, len(cells.rows), _SAMPLE):
-                sample = pa.concat_arrays(
-                    [cells.columns[n].slice(first, _SAMPLE) for n in names] or [pa.array([""])]
-                )
+            written = [cells.columns[n] for n in names if not cells.columns[n].is_numeric]
+            for first in range(0, len(cells.rows), _SAMPLE) if written else ():
+                sample = pa.concat_arrays([column.text.slice(first, _SAMPLE) for column in written])
                 point, comma = mark_votes(
                     sample.filter(pc.match_substring_regex(sample, NEEDS_MARK))
                 )
@@ -56,7 +55,7 @@ class Spelling:
         names = set(header.layout.dates) & set(header.columns)
         for cells in self._table.cells():
             for name in sorted(names):
-                votes += self._order_votes(cells.columns[name])
+                votes += self._order_votes(cells.columns[name].texts)
             if votes:
                 break
         order = votes.most_common(1)[0][0] if votes else self._table.usual_order

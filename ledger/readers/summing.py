@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from ledger.control import Stage, Tally
 from ledger.events import Estimate
 from ledger.readers.actuals import without_ignored_types
-from ledger.readers.columnar import column_text
+from ledger.readers.column import Column, repeated
 from ledger.readers.control import Count
 from ledger.readers.grid import Floats, Integers, block_rows, printable
 from ledger.readers.precision import fifteen_digits
@@ -22,6 +22,7 @@ from ledger.readers.raw_rows import plain
 from ledger.readers.rows import Rows
 from ledger.readers.spelling import Spelling
 from ledger.readers.table import Cells, Table
+from ledger.readers.typed import Numeric
 from ledger.submission import ACTUAL_ROWS
 from ledger.vocabulary import VECTORS
 
@@ -91,7 +92,9 @@ def summed_estimates(
         if not len(rows := without_ignored_types(Rows(table, spelling, cells))):
             continue
         columns = {"all": np.zeros(len(rows), np.int8), "row": rows.row_numbers}
-        columns |= {n: plain(rows.cells(n)) if n == "period" else rows.cells(n) for n in keys}
+        columns |= {name: rows.cells(name) for name in keys}
+        if "period" in keys:
+            columns["period"] = rows.column("period").coded().mapped(plain).text
         for name in amounts:
             values = rows.numbers(name).values
             columns |= {f"{part} {name}": each for part, each in _split(values).items()}
@@ -128,12 +131,12 @@ def _split(values: Floats) -> dict[str, pa.Array]:
 
 
 def _as_cells(table: Table, sums: pa.RecordBatch) -> Cells:
-    columns = dict.fromkeys(table.header.columns, pa.repeat("", len(sums)))
-    columns |= {name: sums[name] for name in key_columns(table)}
+    columns: dict[str, Column] = dict.fromkeys(table.header.columns, repeated("", len(sums)))
+    columns |= {name: Column(sums[name]).compact() for name in key_columns(table)}
     for name in amount_columns(table):
         whole, fine, rest = (sums[f"{p} {name}"].to_numpy(zero_copy_only=False) for p in _PARTS)
         values = fifteen_digits(whole + (fine + rest))
-        columns[name] = column_text(pa.array(values, from_pandas=True))
+        columns[name] = Numeric(pa.array(values, from_pandas=True))
     return Cells(sums["row"].to_numpy(), columns, is_scaled=True)
 
 

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ledger.readers.column import Coded
 from ledger.readers.control import Piece, ignored_rows
 from ledger.readers.grid import Mask, mask, printable, quoted
 from ledger.readers.summing import amount_columns, key_columns
@@ -46,22 +46,22 @@ class SummedRows:
                 has_money |= amounts != 0
                 hashes = pd.util.hash_array(amounts)
             else:
-                coded = rows.columns[at].filter(added).dictionary_encode()
-                texts = coded.dictionary.to_numpy(zero_copy_only=False)
-                hashes = pd.util.hash_array(texts, categorize=False)[coded.indices.to_numpy()]
+                coded = rows.columns[at].filter(added).coded()
+                texts = coded.texts.to_numpy(zero_copy_only=False)
+                hashes = pd.util.hash_array(texts, categorize=False)[coded.codes]
                 if at in self._summed_over:
                     self._find_totals(at, coded, piece, added)
             prints = prints * _MIXER + hashes
         self._prints.append(prints[has_money])
         self._rows.append(rows.numbers[added][has_money].astype(np.uint32))
 
-    def _find_totals(self, at: int, coded: pa.DictionaryArray, piece: Piece, added: Mask) -> None:
-        doubtful = mask(pc.match_substring_regex(coded.dictionary, _MAY_BE_TOTAL))
+    def _find_totals(self, at: int, coded: Coded, piece: Piece, added: Mask) -> None:
+        doubtful = mask(pc.match_substring_regex(coded.texts, _MAY_BE_TOTAL))
         if not doubtful.all():
             self._have_parts.add(at)
         for code in np.flatnonzero(doubtful)[:10]:
-            row = piece.rows.numbers[added][np.argmax(coded.indices.to_numpy() == code)]
-            self._totals.setdefault((at, coded.dictionary[code].as_py().strip()), int(row))
+            row = piece.rows.numbers[added][np.argmax(coded.codes == code)]
+            self._totals.setdefault((at, coded.texts[code].as_py().strip()), int(row))
 
     def report(self) -> None:
         """Once every row has been seen."""

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.columns import number_columns
 from ledger.readers.first_blocks import SAMPLED_BLOCKS
 from ledger.readers.grid import (
@@ -18,7 +18,6 @@ from ledger.readers.grid import (
     Mask,
     UnreadableError,
     column_letters,
-    mask,
     quoted,
 )
 from ledger.readers.headed_grid import Cells, HeadedGrid
@@ -63,7 +62,10 @@ class Table(HeadedGrid):
 
     def blocks(self) -> Iterator[Block]:
         """All that follows the header, with a merged label in each of its rows."""
-        return unmerged(self, self.grid.blocks(self.header.row, self._width()))
+        numbers = {self.header.columns[name] for name in number_columns(self.header)}
+        for block in unmerged(self, self.grid.blocks(self.header.row, self._width())):
+            columns = [c if at in numbers else c.compact() for at, c in enumerate(block.columns)]
+            yield replace(block, columns=columns)
 
     def cells(self) -> Iterator[Cells]:
         """Every data row. Blank rows, totals and notes are left out."""
@@ -77,8 +79,7 @@ class Table(HeadedGrid):
             for row, cells in block.ragged:
                 self._judge_ragged(row, cells, len(block.columns))
             columns = {
-                name: pc.utf8_trim(block.columns[at], PADDING)
-                for name, at in self.header.columns.items()
+                name: block.columns[at].trimmed() for name, at in self.header.columns.items()
             }
             for name in columns.keys() & {*number_columns(self.header), *_CODED}:
                 columns[name] = without_full_width(columns[name])
@@ -111,18 +112,18 @@ class Table(HeadedGrid):
         for at, column in enumerate(block.columns):
             is_index = at == 0 and self.has_index
             is_lost = not (self.header.labels[at] or at in used or is_index)
-            if is_lost and pc.any(pc.match_substring_regex(column, r"\S")).as_py():
+            if is_lost and column.matching(r"\S").any():
                 self.warn(f"left out column {column_letters(at)}, which has no name")
 
-    def _data_rows(self, block: Block, columns: dict[str, pa.Array]) -> Mask:
+    def _data_rows(self, block: Block, columns: dict[str, Column]) -> Mask:
         keep = np.zeros(len(block.rows), np.bool_)
         for column in (columns[name] for name in columns if name not in POLICY_NUMBERS):
-            keep |= mask(pc.not_equal(column, ""))
+            keep |= ~column.empty
             if keep.all():
                 break
         doubtful = ~keep
         for name in self._timing():
-            doubtful |= ~mask(pc.match_substring_regex(columns[name], r"^\d|^\w{1,9}\W{0,2}\d"))
+            doubtful |= ~columns[name].matching(r"^\d|^\w{1,9}\W{0,2}\d")
         if numbers := [columns[name] for name in number_columns(self.header)]:
             doubtful |= self._without_numbers(numbers)
         if self.units_row:
@@ -141,14 +142,14 @@ class Table(HeadedGrid):
                     self._take_unread_note(row, texts)
         return keep
 
-    def _without_numbers(self, columns: list[pa.Array]) -> Mask:
+    def _without_numbers(self, columns: list[Column]) -> Mask:
         """With no date to tell a row of data by, a note may stand where its number would."""
         lacking = np.ones(len(columns[0]), np.bool_)
         for column in columns:
             if self._timing():
-                lacking &= mask(pc.equal(column, ""))
+                lacking &= column.empty
             else:
-                lacking &= ~mask(pc.match_substring_regex(column, r"^\W*([1-9]|0$|0[.,]\d)"))
+                lacking &= ~column.matching(r"^\W*([1-9]|0$|0[.,]\d)")
             if not lacking.any():
                 break
         return lacking

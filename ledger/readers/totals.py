@@ -12,8 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.columns import number_columns
-from ledger.readers.grid import PADDING, Block, Floats, Mask, mask, quoted
+from ledger.readers.grid import PADDING, Block, Floats, Mask, quoted
 from ledger.readers.headed_grid import HeadedGrid
 from ledger.readers.names import key
 from ledger.readers.numbers import NEEDS_MARK, mark_votes, parse_numbers
@@ -53,16 +54,16 @@ class _Sums:
         self._at_totals = deque([self.whole], _REMEMBERED)
         self._at_rows: deque[Floats] = deque(maxlen=_REMEMBERED)
 
-    def add(self, amounts: Floats, groups: list[pa.Array]) -> None:
+    def add(self, amounts: Floats, groups: list[Column]) -> None:
         counted = np.column_stack([np.nan_to_num(amounts), np.ones(len(amounts))])
         running = np.cumsum(np.vstack([self.whole, counted]), axis=0)
         self._at_rows.extend(running[-_REMEMBERED - 1 : -1].copy())
         self.whole = running[-1].copy()
         for column in groups:
-            coded = column.dictionary_encode()
-            sums = np.zeros((len(coded.dictionary), counted.shape[1]))
-            np.add.at(sums, coded.indices.to_numpy(), counted)
-            for name, each in zip(coded.dictionary.to_pylist(), sums, strict=True):
+            coded = column.coded()
+            sums = np.zeros((len(coded.texts), counted.shape[1]))
+            np.add.at(sums, coded.codes, counted)
+            for name, each in zip(coded.texts.to_pylist(), sums, strict=True):
                 self.groups[key(name)] += each
 
     def mark_total(self) -> None:
@@ -114,22 +115,21 @@ class Totals:
         unlabelled = np.full(len(block.rows), bool(texts and self._summed))
         for at, column in texts.items():
             if unlabelled.any():
-                unlabelled &= mask(pc.equal(column, ""))
-            whole = pc.binary_join(pa.LargeListArray.from_arrays([0, len(column)], column), " ")
-            if pc.match_substring_regex(whole, STEMS)[0].as_py():
-                distinct = column.filter(pc.match_substring_regex(column, STEMS)).unique()
+                unlabelled &= column.empty
+            if not column.is_numeric and _may_hold_totals(column.texts):
+                distinct = column.filter(column.matching(STEMS)).coded().texts
                 labels = [text for text in distinct.to_pylist() if self._label(at, text)]
                 if self._names.get(at) == "cohort" and len(labels) < _REMEMBERED:
                     labels = [text for text in labels if not _is_often(column, text)]
-                labelled |= mask(pc.is_in(column, pa.array(labels, pa.string())))
+                labelled |= column.among(labels)
         doubtful: Mask = labelled | unlabelled
         return doubtful
 
-    def _texts(self, block: Block) -> dict[int, pa.Array]:
+    def _texts(self, block: Block) -> dict[int, Column]:
         """The columns that may hold a label. The index of a DataFrame labels every row."""
         columns = {at: c for at, c in enumerate(block.columns) if at not in self._numbers}
         if self._table.has_index and 0 in columns and 0 not in self._names:
-            columns[0] = pc.if_else(pc.utf8_is_digit(columns[0]), "", columns[0])
+            columns[0] = columns[0].filled(columns[0].is_digits(), "")
         return columns
 
     def _label(self, at: int, text: str) -> TotalLabel | None:
@@ -181,7 +181,7 @@ class Totals:
     def _row(
         self,
         block: Block,
-        texts: dict[int, pa.Array],
+        texts: dict[int, Column],
         place: int,
         amounts: Floats,
         above: list[str],
@@ -265,26 +265,32 @@ class Totals:
         self._table.fault(row.number, label, f"{quoted(row.cells[at])} {cause}; {advice}")
 
     def _amounts(self, block: Block) -> Floats:
-        columns = [pc.utf8_trim(block.columns[at], PADDING) for at in self._summed]
-        if columns and not self._mark:
-            cells = pa.concat_arrays(columns)
+        columns = [block.columns[at].trimmed() for at in self._summed]
+        written = [column.text for column in columns if not column.is_numeric]
+        if written and not self._mark:
+            cells = pa.concat_arrays(written)
             point, comma = mark_votes(cells.filter(pc.match_substring_regex(cells, NEEDS_MARK)))
             self._mark = None if point == comma else "point" if point > comma else "comma"
         values = [parse_numbers(c, lambda: self._mark or "point", False).values for c in columns]
         return np.column_stack(values) if values else np.zeros((len(block.rows), 0))
 
 
-def _is_often(column: pa.Array, text: str) -> bool:
+def _may_hold_totals(texts: pa.Array) -> bool:
+    whole = pc.binary_join(pa.LargeListArray.from_arrays([0, len(texts)], texts), " ")
+    return bool(pc.match_substring_regex(whole, STEMS)[0].as_py())
+
+
+def _is_often(column: Column, text: str) -> bool:
     """A cohort such as `Total Life` may have a million rows, each too slow to judge alone."""
     label = total_label(text)
     is_name = label is not None and not label.is_bare
-    return is_name and int(mask(pc.equal(column, text)).sum()) > _REMEMBERED
+    return is_name and int(column.among([text]).sum()) > _REMEMBERED
 
 
-def _cells(block: Block, texts: dict[int, pa.Array], place: int) -> list[str]:
+def _cells(block: Block, texts: dict[int, Column], place: int) -> list[str]:
     """A row's cells, with those of numbers left empty."""
     return [
-        texts[at][place].as_py().strip(PADDING) if at in texts else ""
+        texts[at].cell(place).strip(PADDING) if at in texts else ""
         for at in range(len(block.columns))
     ]
 

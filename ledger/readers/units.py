@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.columns import Kind, kind_of_column, kind_of_vector, number_columns
 from ledger.readers.grid import Integers, Mask, printable, quoted
 from ledger.readers.headed_grid import Cells, HeadedGrid
@@ -135,10 +135,11 @@ class Units:
             ]
         return parts
 
-    def _of_cells(self, texts: pa.Array, label: str) -> Iterator[tuple[Mask, Stated]]:
+    def _of_cells(self, texts: Column, label: str) -> Iterator[tuple[Mask, Stated]]:
         """`EUR` beside `USA`, or `000` beside `100`, is one of the codes of business units."""
         is_currency = bool(meaning(label, ("currency",)))
-        short = texts.filter(pc.equal(pc.binary_length(texts), 3)).unique()[:_MOST_LABELS]
+        distinct = texts.coded().texts
+        short = distinct.filter(pc.equal(pc.binary_length(distinct), 3))[:_MOST_LABELS]
         codes = filter(_CODE.fullmatch, short.to_pylist())
         kinds = {code.isdigit() for code in codes if not _of_cell(code, is_currency, label)}
         for where, text in _each(texts):
@@ -226,11 +227,11 @@ class Units:
         self._table.ask(row, None, f"{quoted(words)} suggests scaled amounts; {_GIVE_UNIT}")
 
 
-def _each(texts: pa.Array) -> Iterator[tuple[Mask, str]]:
+def _each(texts: Column) -> Iterator[tuple[Mask, str]]:
     """Each distinct text and its rows. A column of very many is not one of types or units."""
-    coded = texts.dictionary_encode()
-    codes = coded.indices.to_numpy()
-    for code, text in enumerate(islice(coded.dictionary, _MOST_LABELS)):
+    coded = texts.coded()
+    codes = coded.codes
+    for code, text in enumerate(islice(coded.texts, _MOST_LABELS)):
         yield codes == code, text.as_py()
     yield codes >= _MOST_LABELS, ""
 

@@ -58,17 +58,24 @@ def encode(event: Event) -> Stored:
 
 
 def _pack(estimate: Estimate) -> tuple[Fields, bytes]:
-    start, end = estimate.start.astype("<M8[D]"), estimate.end.astype("<M8[D]")
+    start, end = np.asarray(estimate.start, "<M8[D]"), np.asarray(estimate.end, "<M8[D]")
     names = sorted(estimate.vectors)
-    layout = {"vectors": names, "rows": len(start), "start": str(start[0]), "end": str(end[-1])}
     columns = [np.asarray(estimate.vectors[name], "<f8").tobytes() for name in names]
-    months = int(((end[0] + 1).astype("M8[M]") - start[0].astype("M8[M]")).astype(int))
-    regular = _regular_rows(str(start[0]), months, len(start))
-    if np.array_equal(start, regular[0]) and np.array_equal(end, regular[1]):
+    days = [start.tobytes(), end.tobytes()]
+    layout: Fields = {"vectors": names, "rows": len(start)}
+    layout |= {"start": str(start[0]), "end": str(end[-1])}
+    months = _whole_months(layout["start"], str(end[0]))
+    if days == [each.tobytes() for each in _regular_rows(layout["start"], months, len(start))]:
         layout["months"] = months
     else:
-        columns += [start.tobytes(), end.tobytes()]
+        columns += days
     return layout, b"".join(columns)
+
+
+@lru_cache(maxsize=1024)
+def _whole_months(start: str, end: str) -> int:
+    after = np.datetime64(end, "D") + 1
+    return int((after.astype("M8[M]") - np.datetime64(start, "M")).astype(int))
 
 
 @lru_cache(maxsize=1024)
