@@ -47,7 +47,7 @@ def close(
 ) -> Closed:
     """Seals the date that the requests share, under each of their bases.
 
-    It trusts no snapshot that it did not make, unless it `is_preview`: a dry run never to be sealed.
+    It trusts no snapshot but its own, unless it `is_preview`: a dry run that is never sealed.
     `head` is the head hash that was reviewed. The close is refused if the book has moved from it.
     """
     position = store.position()

@@ -37,7 +37,7 @@ def _most_bytes() -> int:
 
 @contextmanager
 def afresh() -> Iterator[Path]:
-    """An empty folder for replays that must trust no earlier one. What they leave is then cached."""
+    """An empty folder for replays that trust no earlier one. What they leave is then cached."""
     with tempfile.TemporaryDirectory(prefix="aledger-") as folder:
         yield Path(folder)
         if os.listdir(folder) and (cache := Folder.open()):
