@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import pandas as pd
+
 from projections.accounting.accounts import REINSURANCE
 from projections.accounting.posting import STEP_CODES
 from projections.accounting.results import Results
@@ -11,6 +13,8 @@ from projections.arithmetic.arrays import Ints
 from projections.reports.selection import named
 
 PAST = "payments for earlier accidents"
+_FLOWS = ("premiums", "claims", "expenses", "acquisition costs")
+_PAST_VARIANCE = f"variance in {PAST}"
 
 
 class Flow(NamedTuple):
@@ -23,8 +27,11 @@ class Flow(NamedTuple):
     currency: str
 
 
-def last_flows(results: Results) -> Iterator[Flow]:
-    """The last period's flows that were expected or happened. Claims are those incurred."""
+def last_amounts(results: Results) -> pd.DataFrame:
+    """The last period's flows in minor units, a row for each cohort. Claims are those incurred.
+
+    Each flow has an expected and an actual column, and `PAST` has one for the two's difference.
+    """
     totals = results.totals("cohort")
 
     def moved(component: str, *steps: str) -> Ints:
@@ -35,29 +42,32 @@ def last_flows(results: Results) -> Iterator[Flow]:
     def value(*steps: str) -> Ints:
         return moved("pv_cash_flows", *steps)
 
-    pairs = {
-        "premiums": (value("premiums_received", "premium_experience"), value("premiums_received")),
-        "claims": (
-            -value("expected_claims", "investment_component", "experience"),
-            moved("incurred_claims", "claims_incurred", "investment_component"),
-        ),
-        "expenses": (-value("expected_expenses"), moved("incurred_claims", "expenses_incurred")),
-        "acquisition costs": (
-            -value("acquisition_paid", "acquisition_experience"),
-            -value("acquisition_paid"),
-        ),
+    amounts = {
+        "expected premiums": value("premiums_received", "premium_experience"),
+        "actual premiums": value("premiums_received"),
+        "expected claims": -value("expected_claims", "investment_component", "experience"),
+        "actual claims": moved("incurred_claims", "claims_incurred", "investment_component"),
+        "expected expenses": -value("expected_expenses"),
+        "actual expenses": moved("incurred_claims", "expenses_incurred"),
+        "expected acquisition costs": -value("acquisition_paid", "acquisition_experience"),
+        "actual acquisition costs": -value("acquisition_paid"),
+        _PAST_VARIANCE: moved("incurred_claims", "past_experience"),
     }
-    for name, minor in pairs.items():
-        for cohort, expected, actual in zip(totals.groups, *results.money(minor), strict=True):
+    return pd.DataFrame(amounts, index=totals.groups)
+
+
+def flows_of(amounts: pd.DataFrame, results: Results) -> Iterator[Flow]:
+    """Those of `last_amounts` that were expected or happened, in the currency of `results`."""
+    for name in _FLOWS:
+        money = (results.money(amounts[f"{side} {name}"]) for side in ("expected", "actual"))
+        for cohort, expected, actual in zip(amounts.index, *money, strict=True):
             if expected or actual:
                 yield Flow(cohort, name, float(expected), float(actual), results.scope.currency)
 
 
-def with_past_variances(results: Results) -> list[str]:
-    """The cohorts whose payments for earlier accidents were not as expected in the last period."""
-    rows = results.projection.movements
-    rows = rows[(rows["period"] == len(results.scope.periods) - 1) & rows["step"].isin(_past())]
-    return sorted({results.scope.names[place] for place in rows["cohort"]})
+def with_past_variances(amounts: pd.DataFrame) -> list[str]:
+    """The cohorts of `last_amounts` whose payments for earlier accidents were not as expected."""
+    return list(amounts.index[amounts[_PAST_VARIANCE] != 0])
 
 
 def past_flows(results: Results) -> Iterator[Flow]:
@@ -68,7 +78,8 @@ def past_flows(results: Results) -> Iterator[Flow]:
         own, name = rows[rows["cohort"] == place], scope.names[place]
         inputs = dict(zip(own["input"], own["value"].tolist(), strict=True))
         currency = scope.cohorts[name].terms.currency
-        yield Flow(name, PAST, inputs["expected"], inputs["paid"], currency)
+        if "paid" in inputs:  # not if a year to date only takes back an earlier variance
+            yield Flow(name, PAST, inputs["expected"], inputs["paid"], currency)
 
 
 def _past() -> list[int]:

@@ -9,20 +9,12 @@ from ledger.errors import LedgerError
 from ledger.store import Store
 from projections.accounting.accounts import REINSURANCE
 from projections.accounting.results import Results
-from projections.reports.expected_cash import (
-    PAST,
-    Flow,
-    last_flows,
-    past_flows,
-    with_past_variances,
-)
-from replay.closing.controls import experience
+from projections.reports.expected_cash import PAST, Flow
 from replay.closing.controls.arrivals import DAY, Arrivals
-from replay.closing.controls.batch import input_doubts
 from replay.closing.controls.doubts import Doubt, gathered, money
 from replay.closing.controls.savings import without_investment_component
+from replay.closing.shared_inputs import SharedInputs
 from replay.closing.staleness import Inputs
-from replay.derived_bases import cash_flow_basis
 from replay.engine.known_facts import KnownFacts
 from replay.engine.running import run
 from replay.request import Request
@@ -47,27 +39,46 @@ def require_known(checks: Iterable[str]) -> None:
 
 
 def check(
-    store: Store, request: Request, limits: Thresholds = _USUAL, *, ignore: Collection[str] = ()
+    store: Store,
+    request: Request,
+    limits: Thresholds = _USUAL,
+    *,
+    ignore: Collection[str] = (),
+    restated: Results | None = None,
 ) -> pd.DataFrame:
-    """The `findings_table` of the period that ends on `as_of`."""
+    """The `findings_table` of the period that ends on `as_of`.
+
+    `restated` is the request's replay, if the caller has it already.
+    """
     require_known(ignore)
     if request.project or request.overlay or request.shocks or request.as_reported:
         raise LedgerError("check looks at the stored events as they stand, so takes no what-if.")
     request = replace(request, known_at=store.position(request.known_at), start=None)
-    found = findings(store, request, run(store, request), limits)
+    found = findings(store, request, restated or run(store, request), limits)
     return findings_table(finding for finding in found if finding.check not in ignore)
 
 
 def findings(
-    store: Store, request: Request, results: Results, limits: Thresholds = _USUAL
+    store: Store,
+    request: Request,
+    results: Results,
+    limits: Thresholds = _USUAL,
+    shared: SharedInputs | None = None,
 ) -> tuple[Finding, ...]:
-    """What is material in the last period of `results`, which are the request's restated replay."""
+    """What is material in the last period of `results`, which are the request's restated replay.
+
+    Several bases at one position of the log can be given the same `shared`.
+    """
     position = store.position(request.known_at)
-    if reason := KnownFacts(store, request).nothing_to_see():
+    shared = shared or SharedInputs(store, position)
+    assert shared.position == position
+    if results.projection.movements.empty and (
+        reason := KnownFacts(store, request).nothing_to_see()
+    ):
         raise LedgerError(f"{reason} There is nothing to check.")
     scope = results.scope
-    flows = _flows(store, request)
-    inputs = Inputs(store, position, results)
+    flows = shared.flows(request, results)
+    inputs = Inputs(store, position, results, shared.index)
     with store.deliveries(position) as book:
         arrivals = Arrivals(
             book,
@@ -75,16 +86,8 @@ def findings(
             last=scope.periods.dates[-1],
             cohorts=results.names,
         )
-        silent = list(experience.no_actuals(flows, arrivals))
-        names = {doubt.subject for doubt in silent}
-        recorded = [flow for flow in flows if flow.cohort not in names]
-        of_cohorts = [
-            *silent,
-            *experience.gaps(recorded, arrivals, limits),
-            *inputs.stale(arrivals, limits),
-            *_balance_doubts(results),
-        ]
-        of_files = [*input_doubts(arrivals), *experience.missing_months(recorded, arrivals)]
+        of_cohorts, of_files = shared.doubts(arrivals, flows, limits)
+        of_cohorts += [*inputs.stale(arrivals, limits), *_balance_doubts(results)]
         if scope.basis.document()["method"] == "ifrs17":
             of_files += without_investment_component(arrivals)
         found = list(inputs.with_amounts(_gathered(of_cohorts, of_files, scope.currency), arrivals))
@@ -102,15 +105,6 @@ def _gathered(of_cohorts: list[Doubt], of_files: list[Doubt], currency: str) -> 
 
 def _usual_materiality(flows: list[Flow]) -> float:
     return USUAL_MATERIALITY * sum(abs(flow.expected) for flow in flows if flow.name != PAST)
-
-
-def _flows(store: Store, request: Request) -> list[Flow]:
-    request = replace(request, basis=cash_flow_basis(request.basis))
-    results = run(store, request)
-    flows = list(last_flows(results))
-    if names := with_past_variances(results):
-        flows += past_flows(run(store, replace(request, cohorts=tuple(names), detail=True)))
-    return flows
 
 
 def _balance_doubts(results: Results) -> Iterator[Doubt]:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 from math import fsum
+from typing import cast
 
 import pandas as pd
 
@@ -21,11 +22,12 @@ _OF_A_CURVE = ("stale_curve", "curve_copied", "curve_implausible")
 class Inputs:
     """The estimates and market data that a period rests on."""
 
-    def __init__(self, store: Store, position: int, results: Results) -> None:
+    def __init__(self, store: Store, position: int, results: Results, index: pd.DataFrame) -> None:
+        """`index` is that of the book's estimates at `position`."""
         self._results = results
         self._end = end = results.scope.periods.dates[-1]
-        self._estimates = estimates = _estimates(store, position, results)
-        self._scalings = store.log(position, kind=AssumptionScaled.kind, end=end)
+        self._estimates = estimates = _estimates(index, results)
+        self._scalings = [cast(AssumptionScaled, found.event) for found in store.scalings(position)]
         self._ended = {
             name
             for name, cohort in results.scope.cohorts.items()
@@ -36,13 +38,13 @@ class Inputs:
 
     def stale(self, arrivals: Arrivals, limits: Thresholds) -> Iterator[Doubt]:
         """Only a cohort that still expects cash flows needs fresh inputs."""
-        estimates, scalings = self._estimates, self._scalings
+        estimates = self._estimates
         yield from _stale_market(self._results, self._live, limits.curve_days)
-        dated = pd.concat([estimates, scalings[scalings["reversed_by"].isna()]])
-        dated = dated[dated["cohort"].isin(self._live)]
-        latest = {
-            str(name): day.date() for name, day in dated.groupby("cohort")["date"].max().items()
-        }
+        dates = estimates[estimates["cohort"].isin(self._live)].groupby("cohort")["date"].max()
+        latest = {str(name): day.date() for name, day in dates.items()}
+        for scaling in self._scalings:
+            if scaling.cohort in latest and scaling.date <= self._end:
+                latest[scaling.cohort] = max(latest[scaling.cohort], scaling.date)
         ages = {name: (self._end - date).days for name, date in latest.items()}
         old = [name for name, age in ages.items() if age > limits.estimate_days]
         for name, flows in flows_to_come(arrivals, old, self._end).items():
@@ -72,12 +74,12 @@ class Inputs:
                 yield finding._replace(amount=round(amount, scope.decimals) if amount > 0 else None)
 
 
-def _estimates(store: Store, position: int, results: Results) -> pd.DataFrame:
+def _estimates(index: pd.DataFrame, results: Results) -> pd.DataFrame:
     scope = results.scope
     views = {
         name: scope.basis.settings_of(scope.cohorts[name]).view for name in results.names if name
     }
-    index = store.estimate_index(position, list(views))
+    index = index[index["cohort"].isin(views)]
     seen = (index["view"] == "") | (index["view"] == index["cohort"].map(views))
     return index[seen & (index["date"] <= pd.Timestamp(scope.periods.dates[-1]))]
 

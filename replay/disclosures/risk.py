@@ -12,7 +12,7 @@ from projections.accounting.scope import Scope
 from projections.arithmetic.arrays import Floats
 from projections.measurement.note_inputs import SENSITIVITIES, Sensitivity
 from projections.reports.disclosures.maturities import Maturing, cash_flows
-from projections.reports.disclosures.noted import Closed, Noted
+from projections.reports.disclosures.noted import Closed, Noted, in_force
 from projections.reports.disclosures.sensitivities import (
     Sensitive,
     Tested,
@@ -21,9 +21,11 @@ from projections.reports.disclosures.sensitivities import (
     standard_set,
 )
 from projections.valuation.shocks import at_date
+from projections.valuation.superseded import remembers_every_change
 from replay.as_reported.annex import refuse_restated
 from replay.as_reported.taking_up import as_sealed, replay_at
 from replay.disclosures.claims import COHORTS_A_READ
+from replay.disclosures.last_runs import in_chunks
 from replay.engine.known_facts import KnownFacts
 from replay.engine.running import run
 from replay.request import Request
@@ -50,14 +52,26 @@ def noted(store: Store, request: Request, results: Results) -> Noted:
 
 
 def maturities(store: Store, request: Request, results: Results) -> Maturing:
-    """Values the last period alone, on the facts that gave the results."""
+    """Values the last period alone, on the facts that gave the results.
+
+    Where it can, it reads only the estimates that still stand.
+    """
     refuse_restated(store, request, "The maturity analysis")
     knowledge = KnownFacts(store, _as_measured(store, request))
-    names = [name for name in results.names if name]
+    scope, names = results.scope, [name for name in results.names if name]
     flows: dict[str, Floats] = {}
+    if knowledge.is_as_stored and not scope.forecast:
+        live = [cohort.name for cohort in in_force(scope, names, scope.periods.dates[-1])]
+        groups = scope.groups(live)
+        names = [k.name for g in groups if remembers_every_change(g.needs) for k in g.cohorts]
+        rest = sorted(set(live).difference(names))
+        position, date = knowledge.position, scope.periods.dates[-1]
+        for read in in_chunks(store, position, scope, store.estimate_index(position), rest, date):
+            flows |= cash_flows(scope, read.names, read.facts)
+            names += read.others
     for first in range(0, len(names), COHORTS_A_READ):
         chunk = names[first : first + COHORTS_A_READ]
-        flows |= cash_flows(results.scope, chunk, knowledge.cohort_facts(chunk))
+        flows |= cash_flows(scope, chunk, knowledge.cohort_facts(chunk))
     return Maturing(**vars(noted(store, request, results)), flows=flows)
 
 

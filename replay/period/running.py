@@ -18,6 +18,7 @@ from replay.as_reported.annex import made
 from replay.closing import close as closing
 from replay.closing.check import findings
 from replay.closing.preview import Closed
+from replay.closing.shared_inputs import SharedInputs
 from replay.engine.known_facts import PROJECT_ADVICE
 from replay.heading import cautions
 from replay.period import answers as answering
@@ -172,6 +173,7 @@ def _preview(store: Store, manifest: Manifest, asked: Instructions, is_open: boo
     warnings: list[str] = []
     closes = Closes(store, store.position())
     lineages = closes.lineages(manifest.bases)
+    shared = SharedInputs(store, store.position())
     for request, lineage in zip(_requests(manifest, asked, "Replaying"), lineages, strict=True):
         reporting = Reporting(store, replace(request, as_reported=False), closes, lineage)
         results.append(_beside_the_last(reporting.results(), manifest))
@@ -179,7 +181,7 @@ def _preview(store: Store, manifest: Manifest, asked: Instructions, is_open: boo
         warnings += cautions(request)
         if is_open and reporting.restated:
             plain = replace(reporting.request, treatments=())
-            found += findings(store, plain, reporting.restated, manifest.limits)
+            found += findings(store, plain, reporting.restated, manifest.limits, shared)
     return _Examined(tuple(results), found, warnings)
 
 

@@ -33,14 +33,14 @@ class Arrivals:
         self.batch = batch
         self.first = first
         self.last = last
-        self._cohorts = None if cohorts is None else set(cohorts)
+        self.cohorts = None if cohorts is None else frozenset(cohorts)
         self._files: dict[int, File] = {}
         self._batches: dict[Span, list[Heading]] = {}
         self._rates: dict[tuple[str, dt.date], float] = {}
 
     def covers(self, cohort: str) -> bool:
         """Whether a cohort is under review. The empty name stands for what has no cohort."""
-        return self._cohorts is None or cohort in self._cohorts
+        return self.cohorts is None or cohort in self.cohorts
 
     @cached_property
     def every_estimate(self) -> list[Heading]:
