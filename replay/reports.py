@@ -15,6 +15,7 @@ import projections.reports
 from ledger.errors import LedgerError
 from ledger.store import Store
 from projections.accounting.dimensions import with_own_column
+from projections.accounting.posting import ONLY_IN_DETAIL
 from projections.accounting.results import By, Results
 from projections.reports.exhibit import Exhibit
 from projections.reports.report import ByCategory, Replay, Report
@@ -26,6 +27,7 @@ from replay.disclosures.outlook import outlook
 from replay.disclosures.plan import with_plan
 from replay.heading import cautions, heading, pinned
 from replay.request import Request
+from replay.sealed.lineage import holding_close
 
 
 def declared_in(package: ModuleType) -> dict[str, Report]:
@@ -43,6 +45,7 @@ def declared_in(package: ModuleType) -> dict[str, Report]:
 REPORTS = declared_in(projections.reports)
 
 FROM_PLAIN: Mapping[Replay, Callable[[Store, Request, Results], Results]] = {
+    "claims": claims.with_claims,
     "noted": risk.noted,
     "maturities": risk.maturities,
     "sensitivities": risk.sensitivities,
@@ -58,10 +61,51 @@ REPLAYS: Mapping[Replay, Callable[[Store, Request], Results]] = {
     "plain": replayed,
     "detail": lambda store, request: replayed(store, replace(request, detail=True)),
     "outlook": outlook,
-    "claims": claims.replay,
     **{kind: _from_plain(kind) for kind in FROM_PLAIN},
 }
 """How to make each kind of results that a report may need."""
+
+Source = Callable[[Replay, Request], Results]
+"""Gives one kind of results for a request, and may have them already."""
+
+
+def made_from(source: Source, store: Store, kind: Replay, request: Request) -> Results:
+    """One kind of results, built on the others that `source` gives wherever it can be.
+
+    At the date of a close, every kind starts from the same stored journals.
+    """
+    if kind in FROM_PLAIN:
+        return FROM_PLAIN[kind](store, request, source("plain", request))
+    if kind == "plain" and _is_stored(store, request):
+        return _without_detail(source("detail", request))
+    if kind == "outlook" and _is_stored(store, request):
+        return outlook(store, request, source("plain", request))
+    return REPLAYS[kind](store, request)
+
+
+def replaying_once(store: Store, request: Request) -> Callable[[Replay], Results]:
+    """For the reports of one request that has been `pinned`."""
+    made: dict[Replay, Results] = {}
+
+    def results(kind: Replay, _: Request = request) -> Results:
+        if kind not in made:
+            made[kind] = made_from(results, store, kind, request)
+        return made[kind]
+
+    return results
+
+
+def _is_stored(store: Store, request: Request) -> bool:
+    sealed = holding_close(store, request)
+    return bool(sealed and sealed.seal.stored and sealed.date == request.as_of)
+
+
+def _without_detail(results: Results) -> Results:
+    movements = results.projection.movements
+    if (in_detail := movements["step"].isin(ONLY_IN_DETAIL)).any():
+        movements = movements[~in_detail].reset_index(drop=True)
+    projection = replace(results.projection, movements=movements)
+    return replace(results, scope=replace(results.scope, detail=False), projection=projection)
 
 
 @dataclass(frozen=True)
@@ -136,16 +180,18 @@ def run_report(
     return Reported(report, results, grouping, lines, remarks, by == "total", request.span)
 
 
-def results_for(store: Store, report: Report, request: Request) -> Results:
+def results_for(
+    store: Store, report: Report, request: Request, source: Source | None = None
+) -> Results:
     """The replay that a report needs, for a request that has been `pinned`."""
-    replay = REPLAYS[report.replay]
+    replay = partial(source, report.replay) if source else partial(REPLAYS[report.replay], store)
     if not request.span:
-        return replay(store, request)
+        return replay(request)
     if not report.takes_a_span:
-        results = replay(store, request)
+        results = replay(request)
         warning = "This report is at one date, so a span only keeps closed periods as reported."
         return replace(results, projection=results.projection.warning(warning))
-    results = replay(store, replace(request, start=None))  # earlier periods' warnings count too
+    results = replay(replace(request, start=None))  # earlier periods' warnings count too
     projection = results.projection.warning(*_span_warnings(request.span, results))
     return replace(results, projection=projection, start=request.start)
 

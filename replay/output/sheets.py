@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
@@ -14,13 +14,15 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from replay.output.tables import plain_rows
+from replay.output import cells
+from replay.output.tables import spelt_rows
 from replay.output.text import places
 
 ROWS_A_SHEET = 1_048_575
 """Excel's limit, less the header."""
 
 _NAME_LENGTH = 31
+_FRACTIONS = (float, Decimal)
 _HEADER = {"bold": True, "bottom": 1}
 
 
@@ -66,6 +68,10 @@ def _write_part(book: Any, title: str, table: pd.DataFrame, decimals: int) -> An
     def shown_as(pattern: str, align: str = "right") -> Any:
         return book.add_format({"num_format": pattern, "align": align})
 
+    @cache
+    def with_places(count: int) -> Any:
+        return shown_as(number_format(count))
+
     sheet = add_sheet(book, title)
     over_text = book.add_format(_HEADER)
     over_numbers = book.add_format({**_HEADER, "align": "right", "indent": 2})  # clears the filter
@@ -74,18 +80,23 @@ def _write_part(book: Any, title: str, table: pd.DataFrame, decimals: int) -> An
         sheet.write_string(0, at, str(name), over_numbers if _has_numbers(column) else over_text)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
-    for row, values in enumerate(plain_rows(table), start=1):
-        for at, value in enumerate(values):
-            if isinstance(value, bool | int):
-                sheet.write(row, at, value)
-            elif isinstance(value, float | Decimal) and math.isfinite(value):
-                pattern = number_format(places(float(value), decimals))
-                sheet.write_number(row, at, float(value) + 0.0, shown_as(pattern))
-            elif isinstance(value, dt.date):
-                time = " hh:mm:ss" if isinstance(value, dt.datetime) else ""
-                sheet.write_datetime(row, at, value, shown_as(f"yyyy-mm-dd{time}", "left"))
-            elif value:
-                write_text(sheet, row, at, str(value))
+
+    def cell(value: Any) -> str:
+        if isinstance(value, _FRACTIONS) and math.isfinite(value):
+            number = float(value) + 0.0
+            return cells.number(number, with_places(places(number, decimals)))
+        if isinstance(value, int):
+            return cells.truth(value) if isinstance(value, bool) else cells.number(value)
+        if isinstance(value, dt.date):
+            time = " hh:mm:ss" if isinstance(value, dt.datetime) else ""
+            return cells.moment(sheet, value, shown_as(f"yyyy-mm-dd{time}", "left"))
+        return cells.text(str(value)) if value else cells.NONE
+
+    def cell_in(column: int) -> Callable[[Any], str]:
+        return lambda value: cells.in_column(column, cell(value))
+
+    width = table.shape[1]
+    cells.write_rows(sheet, 1, width, spelt_rows(table, list(map(cell_in, range(width)))))
     return sheet
 
 
@@ -105,7 +116,8 @@ def _width(name: str, column: "pd.Series[Any]") -> int:
     if column.dtype.kind == "f":
         longest = len(f"({column.abs().max():,.2f})") + 2
     else:
-        longest = max((len(str(value)) for value in column.astype(str).unique()), default=0)
+        distinct = column if column.dtype == object else column.drop_duplicates()
+        longest = max((len(str(value)) for value in distinct.astype(str).unique()), default=0)
     return min(max(longest, len(name) + 2, 10) + 2, 60)
 
 

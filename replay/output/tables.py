@@ -4,7 +4,7 @@ import csv
 import datetime as dt
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, TextIO
 
@@ -20,16 +20,28 @@ def plain_rows(
     table: pd.DataFrame, spell: Callable[[Any], Any] = lambda value: value
 ) -> Iterator[tuple[Any, ...]]:
     """The rows, with `spell` applied to each value as one of Python's own types or None."""
+    return spelt_rows(table, [spell] * table.shape[1])
+
+
+def spelt_rows(
+    table: pd.DataFrame, spells: Sequence[Callable[[Any], Any]]
+) -> Iterator[tuple[Any, ...]]:
+    """The same, with a way to spell each column."""
     for first in range(0, len(table), _ROWS_A_CHUNK):
-        chunk = table.iloc[first : first + _ROWS_A_CHUNK]
-        yield from zip(*(_spelt(column, spell) for _, column in chunk.items()), strict=True)
+        columns = (column for _, column in table.iloc[first : first + _ROWS_A_CHUNK].items())
+        yield from zip(*map(_spelt, columns, spells), strict=True)
 
 
 def _spelt(column: "pd.Series[Any]", spell: Callable[[Any], Any]) -> list[Any]:
-    if column.dtype == object:
+    """Each distinct value is spelt once, unless types are mixed, as 1, 1.0 and True are equal."""
+    if column.dtype == object and pd.api.types.infer_dtype(column, skipna=False) != "string":
         return [spell(_plain(value)) for value in column]
     codes, distinct = pd.factorize(column)
-    texts = [*(spell(_plain(value)) for value in distinct.tolist()), spell(None)]
+    values = distinct.tolist()
+    texts = [
+        *map(spell, values if column.dtype.kind in "iuf" else map(_plain, values)),
+        spell(None),
+    ]
     return [texts[code] for code in codes.tolist()]
 
 

@@ -1,5 +1,6 @@
 """Everything that a workbook shows, read at one position of the log before any of it is written."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -9,12 +10,11 @@ from ledger.store import Store
 from projections.accounting.results import Results
 from projections.reports.exhibit import Exhibit
 from projections.reports.report import Replay
-from replay.as_reported import replayed
 from replay.as_reported.annex import Annex
 from replay.closing.check import check
 from replay.disclosures.plan import with_plan
 from replay.heading import cautions, heading, pinned
-from replay.reports import FROM_PLAIN, REPLAYS, REPORTS
+from replay.reports import REPORTS, replaying_once
 from replay.request import Request
 
 
@@ -49,7 +49,9 @@ class Contents:
 def read_contents(store: Store, request: Request) -> Contents:
     """A disclosure that cannot be made for this request is left out, with the reason."""
     request = pinned(store, request)
-    position, results = store.position(request.known_at), replayed(store, request)
+    position = store.position(request.known_at)
+    replays = replaying_once(store, request)
+    results = replays("plain")
     contents = Contents(
         request,
         results,
@@ -60,32 +62,28 @@ def read_contents(store: Store, request: Request) -> Contents:
         cautions(request, results),
         list(results.projection.warnings),
     )
-    _add_sections(store, contents)
+    _add_sections(store, contents, replays)
     try:
         if annex := Annex.stored(store, request):
             contents.findings = annex.findings_of(results.names, results.scope.cohorts)
             contents.findings_are_sealed = True
         else:
-            contents.findings = check(store, replace(request, as_reported=False))
+            restated = None if request.as_reported else results
+            contents.findings = check(store, replace(request, as_reported=False), restated=restated)
     except LedgerError as refusal:
         contents.left_out["Findings"] = str(refusal)
     contents.warnings = list(dict.fromkeys(contents.warnings))
     return contents
 
 
-def _add_sections(store: Store, contents: Contents) -> None:
+def _add_sections(store: Store, contents: Contents, replays: Callable[[Replay], Results]) -> None:
     """Reports that replay in the same way share one replay."""
     request = contents.request
-    replays: dict[Replay, Results] = {"plain": contents.results}
     for name, report in REPORTS.items():
         if report.tab is None or not report.applies(request.basis):
             continue
         try:
-            if report.replay in FROM_PLAIN:
-                replays[report.replay] = FROM_PLAIN[report.replay](store, request, contents.results)
-            elif report.replay not in replays:
-                replays[report.replay] = REPLAYS[report.replay](store, request)
-            results = with_plan(store, report, request, replays[report.replay])
+            results = with_plan(store, report, request, replays(report.replay))
             by = report.by or results.scope.dimensions.category(report.category)
             shown = report.sheet(results) if report.sheet else report.exhibits(results, by)
         except LedgerError as refusal:

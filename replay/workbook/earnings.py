@@ -1,6 +1,8 @@
 """The steps and events behind the drivers of earnings, and the drivers' tie-outs."""
 
 from collections.abc import Iterator
+from functools import cache
+from itertools import starmap
 from math import fsum
 
 import pandas as pd
@@ -11,7 +13,9 @@ from projections.reports.earnings import analysis
 from projections.reports.earnings.amounts import Earned
 from projections.reports.earnings.columns import ACTUAL, columns_of, distinct
 from projections.reports.earnings.drivers import SECTIONS
+from replay.output import cells
 from replay.output.sheets import ROWS_A_SHEET
+from replay.output.text import printable
 from replay.workbook.amounts import Amount, Term, added
 from replay.workbook.pages import GREY, Page
 from replay.workbook.ties import Sheets, Tie
@@ -43,22 +47,30 @@ def write_steps(page: Page, earned: Earned, steps: pd.DataFrame) -> Amount:
     page.sheet.repeat_rows(top - 1)
     money = page.pages.style(num_format=page.pages.money)
     amounts = earned.results.money(steps["minor"]).tolist()
+    left = page.pages.style(align="left")
+
+    @cache
+    def text(given: str) -> str:
+        return cells.text(printable(given), left)
+
     columns = (steps[k].tolist() for k in ("section", "line", "cohort", "step", "label", "event"))
-    for section, line, cohort, step, label, event, amount in zip(*columns, amounts, strict=True):
-        driver = analysis.line_title(section, line)
-        for column, text in enumerate(
-            (SECTIONS[section].title, driver, cohort, STEPS[step][0], label)
-        ):
-            page.text(column, text)
-        if event:
-            page.sheet.write_number(page.row, 5, event)
-        page.sheet.write_number(page.row, 6, amount, money)
-        page.row += 1
+    driver = cache(analysis.line_title)
+    rows = (
+        (
+            *map(text, (SECTIONS[section].title, driver(section, line), cohort)),
+            *map(text, (STEPS[step][0], label)),
+            cells.number(event) if event else cells.NONE,
+            cells.number(amount, money),
+        )
+        for section, line, cohort, step, label, event, amount in zip(*columns, amounts, strict=True)
+    )
+    cells.write_rows(page.sheet, top, 7, (starmap(cells.in_column, enumerate(k)) for k in rows))
+    page.row += len(amounts)
     if not amounts:
         return Amount()
     page.sheet.autofilter(top - 1, 0, page.row - 1, 6)
-    cells = f"SUM({quote_sheetname(page.name)}!G{top + 1}:G{page.row})"
-    return Amount((Term(1, cells, fsum(amounts)),))
+    total = f"SUM({quote_sheetname(page.name)}!G{top + 1}:G{page.row})"
+    return Amount((Term(1, total, fsum(amounts)),))
 
 
 def earnings_ties(sheets: Sheets, steps: Amount | None) -> Iterator[Tie]:
