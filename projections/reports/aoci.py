@@ -168,12 +168,15 @@ class _Grid:
         """Rounds each cohort's running total over its layers, so that the cents do not pile up."""
         minor = np.zeros(amounts.shape, dtype=np.int64)
         edges = np.searchsorted(self.owner, np.arange(posted.shape[1] + 1))
-        for group in np.flatnonzero(np.logical_or.reduceat(amounts.any(axis=0), edges[:-1])):
-            own = slice(edges[group], edges[group + 1])
-            running = to_minor(np.cumsum(amounts[:, own], axis=1), self._places)
-            minor[:, own] = np.diff(running, axis=1, prepend=0)
-            gap = posted[:, group] - running[:, -1]
-            largest = edges[group] + np.abs(amounts[:, own]).argmax(axis=1)
-            minor[np.arange(len(gap)), largest] += gap * (np.abs(gap) <= ROUNDING_MINOR)
+        sizes = np.diff(edges) * np.logical_or.reduceat(amounts.any(axis=0), edges[:-1])
+        for size in np.unique(sizes[sizes > 0]).tolist():  # cohorts of as many layers go together
+            groups = np.flatnonzero(sizes == size)
+            columns = edges[groups, None] + np.arange(size)
+            own = amounts[:, columns]
+            running = to_minor(np.cumsum(own, axis=2), self._places)
+            gap = posted[:, groups, None] - running[:, :, -1:]
+            is_largest = np.arange(size) == np.abs(own).argmax(axis=2, keepdims=True)
+            rounding = is_largest * gap * (np.abs(gap) <= ROUNDING_MINOR)
+            minor[:, columns] = np.diff(running, axis=2, prepend=0) + rounding
         minor[:, edges[1:] - 1] += posted - np.add.reduceat(minor, edges[:-1], axis=1)
         return minor

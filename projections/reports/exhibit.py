@@ -4,7 +4,7 @@ Labels and titles are for people, and may be reworded. Programs find a table, a 
 its key.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -59,7 +59,7 @@ class Exhibit:
 
     title: str
     columns: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: Sequence[Row]
     notes: tuple[str, ...] = ()
     _: KW_ONLY
     key: tuple[str, ...] = ()

@@ -1,26 +1,28 @@
 """A report or a comparison as a list of exhibits, each with the replay that it came from."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ledger.errors import LedgerError
 from projections.accounting.results import By, Results
 from projections.measurement.basis import Basis
+from projections.reports.deferred import Deferred
 from projections.reports.earnings import analysis
 from projections.reports.earnings.amounts import Earned, Planned
 from projections.reports.earnings.columns import PLAN_TITLE
 from projections.reports.exhibit import Exhibit
-from projections.reports.report import Report
+from projections.reports.report import Replay, Report
 from replay.comparison import compare, variants
 from replay.disclosures.plan import is_whole, plan_request, with_plan
 from replay.explorer import charts
 from replay.explorer.charts import Chart
 from replay.explorer.choices import Compared
-from replay.explorer.site import NotFound, Site, View
+from replay.explorer.site import NotFound, Site, View, key_of
 from replay.heading import cautions, heading
-from replay.reports import REPORTS, Reported, results_for, run_report
+from replay.reports import REPORTS, Reported, made_from, results_for, run_report
 from replay.request import Request
 
 
@@ -33,7 +35,7 @@ class Sheet:
     by_column: Mapping[str, Request] = field(default_factory=dict)
     figures: Mapping[tuple[int, int], tuple[str, dt.date]] = field(default_factory=dict)
     """The cells that are a named figure at a date, which can be explained without a trace."""
-    charts: tuple[Chart, ...] = ()
+    charts: Sequence[Chart] = ()
     is_aside: bool = False
     """It is there for its chart's sake, and is shown folded beneath it."""
 
@@ -82,8 +84,13 @@ def comparison_folio(site: Site, view: View, choice: Compared) -> Folio:
 
 
 def _results(site: Site, view: View, report: Report) -> Results:
-    key = (view.replay_key, report.replay)
-    return site.replays.get(key, lambda: results_for(site.store, report, view.request))
+    """A plan is a replay of its own, and changes nothing in this one."""
+
+    def remembered(kind: Replay, request: Request) -> Results:
+        key = (view.hash, key_of(replace(request, plan=None)), kind)
+        return site.replays.get(key, lambda: made_from(remembered, site.store, kind, request))
+
+    return results_for(site.store, report, view.request, remembered)
 
 
 def _report(site: Site, view: View, name: str, by: By, *, in_turn: bool) -> Folio:
@@ -93,14 +100,23 @@ def _report(site: Site, view: View, name: str, by: By, *, in_turn: bool) -> Foli
         request = replace(request, outlook_from=request.as_of)
     sheets = [Sheet(exhibit, request) for exhibit in found.exhibits(in_turn=in_turn)]
     if name == "figures":
-        sheets = [_with_figures(k, found, by, k.exhibit.key[-1] if by else "") for k in sheets]
+        members = defaultdict(list)
+        for cohort in filter(None, results.names) if by else ():
+            members[scope.dimensions.label(cohort, str(by))].append(cohort)
+        sheets = [
+            _with_figures(k, found.dates, members[k.exhibit.key[-1]] if by else None)
+            for k in sheets
+        ]
     if found.report.takes_plan and request.plan:
         sheets = _with_plan(sheets, site, request, results)
     if found.report is analysis.REPORT:
-        sheets = [replace(k, charts=tuple(charts.of_earnings(k.exhibit))) for k in sheets]
+        sheets = [
+            replace(k, charts=Deferred(partial(charts.of_earnings, k.exhibit))) for k in sheets
+        ]
     plot = found.report.plot
     if plot and not plot.history:
-        sheets = [replace(k, charts=tuple(charts.of_columns(plot, k.exhibit))) for k in sheets]
+        drawn = partial(charts.of_columns, plot)
+        sheets = [replace(k, charts=Deferred(partial(drawn, k.exhibit))) for k in sheets]
     if plot and plot.history:
         exhibit = plot.history(_results(site, view, found.report))
         chart = charts.of_rows(plot, exhibit)
@@ -118,13 +134,11 @@ def _with_plan(sheets: list[Sheet], site: Site, request: Request, results: Resul
     return [replace(sheet, by_column={PLAN_TITLE: plan}) for sheet in sheets]
 
 
-def _with_figures(sheet: Sheet, found: Reported, by: By, group: str) -> Sheet:
-    results = found.results
-    request, dimensions = sheet.request, results.scope.dimensions
-    if by:
-        members = (n for n in results.names if n and dimensions.label(n, by) == group)
+def _with_figures(sheet: Sheet, dates: Sequence[dt.date], members: Sequence[str] | None) -> Sheet:
+    """`members` are the cohorts of its group, if it is of one."""
+    request = sheet.request
+    if members is not None:
         request = replace(request, cohorts=tuple(members) or ("",), portfolios=())
-    dates = found.dates
     figures = {
         (row, column): (line.key, dates[column])
         for row, line in enumerate(sheet.exhibit.rows)

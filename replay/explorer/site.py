@@ -23,7 +23,9 @@ from replay.request import Request, moment
 T = TypeVar("T")
 
 USUAL_BASIS = "ifrs17"
-REPLAYS_KEPT, LAYOUTS_KEPT = 6, 32
+REPLAYS_KEPT = 8
+"""Enough for every kind of results of one request, most of which share their tables."""
+LAYOUTS_KEPT = 32
 
 
 class NotFound(LedgerError):
@@ -56,11 +58,6 @@ class View:
     pins: dict[str, Any]
     """The parameters that keep a link on these figures when the book grows."""
     hash: str
-
-    @property
-    def replay_key(self) -> Hashable:
-        """A plan is a replay of its own, and changes nothing in this one."""
-        return self.hash, key_of(replace(self.request, plan=None))
 
 
 class Site:

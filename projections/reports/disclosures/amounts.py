@@ -105,6 +105,7 @@ class Sums:
         """The titles of the direct steps that there are. Each has a line of its own in a note."""
         self._summed: dict[tuple[int, int], Ints] = {}
         self._labels: dict[By, list[str]] = {}
+        self._coded: dict[By, tuple[dict[str, int], Ints]] = {}
 
     def where(self, holds: Callable[[Cohort], bool]) -> Flags:
         """The cohorts of which something is true."""
@@ -124,6 +125,14 @@ class Sums:
         if by not in self._labels:
             self._labels[by] = self.results.scope.dimensions.labels(self.cohorts, by)
         return self._labels[by]
+
+    def labelled(self, by: By, label: str) -> Flags:
+        """The cohorts that have one of those labels."""
+        if by not in self._coded:
+            names, codes = np.unique(np.array(self.labels(by), dtype=object), return_inverse=True)
+            self._coded[by] = {name: code for code, name in enumerate(names)}, codes
+        code_of, codes = self._coded[by]
+        return np.asarray(codes == code_of.get(label, -1))
 
     def amount(
         self,

@@ -7,6 +7,7 @@ the closing balance.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,8 +89,13 @@ def carrying_accounts(side: Side) -> dict[str, str]:
     return {name.removeprefix(REINSURANCE): name for name in names}
 
 
-def entries(side: Side) -> Iterator[Entry]:
+@cache
+def entries(side: Side) -> tuple[Entry, ...]:
     """The measured steps of the side's contracts, but for assets that are presented apart."""
+    return tuple(_entries(side))
+
+
+def _entries(side: Side) -> Iterator[Entry]:
     carrying = carrying_accounts(side)
     apart = set(of_kind(*ASSETS)) - {"cash", *carrying}
     for code, (name, step) in enumerate(STEPS):

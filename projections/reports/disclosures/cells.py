@@ -20,7 +20,7 @@ def groups_of(sums: Sums, members: Flags, by: By) -> list[Group]:
     """The groups that some cohorts fall into. With no `by` they are one group."""
     labels = np.array(sums.labels(by), dtype=object)
     names = sorted(set(labels[members])) if by else [""]
-    return [(name, members & (labels == name)) for name in names]
+    return [(name, members & sums.labelled(by, name)) for name in names]
 
 
 def rows_of(lines: Sequence[Line], cells: Sequence[tuple[Cell, ...]]) -> tuple[Row, ...]:
@@ -66,7 +66,7 @@ def _trace(sums: Sums, amount: Amount, by: By, group: Group) -> Trace | None:
     name, members = group
     if amount.trace is None or not amount.trace.weights or np.any(amount.unposted * members):
         return None
-    others = ~members & (np.array(sums.labels(by), dtype=object) == name)
+    others = ~members & sums.labelled(by, name)
     if amount.only is None and not amount.minor[others].any():
         return replace(amount.trace, by=by, groups=(name,) if by else ())
     chosen = members if amount.only is None else members & amount.only

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,8 @@ COLUMNS = {"cohort": "str", "section": "str", "line": "str", "minor": "int64"}
 """Of a table of drivers. `line` is a driver's key, or the name that a change is reported under."""
 
 _TAX = of_accounts(of_kind("tax_expense"), -1)
+_RULES = [CORRECTIONS, *INSTEAD]
+"""A movement's drivers go by its cohort's family, unless it is a correction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,22 +56,22 @@ class Earned:
         results = self.results
         moved = results.projection.movements
         moved = moved[moved["period"].between(self.span.first, self.span.last)]
-        names = np.array(results.scope.names, dtype=object)
-        families = np.array([self.families.get(name, "expected") for name in names], dtype=object)
-        cohort = moved["cohort"].to_numpy()
-        labels = step_labels(results, moved["step"].to_numpy(), moved["sequence"].to_numpy())
-        is_correction = moved["sequence"].isin(list(KINDS))
-        rows = moved.assign(
-            cohort=names[cohort],
-            label=np.asarray(labels, dtype=object),
-            rule=np.where(is_correction, CORRECTIONS, families[cohort]),
-        ).merge(_rules(), on=["rule", "step"])
-        rows = rows.assign(
-            section=rows["driver"].map(drivers.SECTION_OF),
-            line=rows["driver"].where(rows["driver"] != ASSUMPTIONS, rows["label"]),
-            minor=rows["amount_minor"] * rows["sign"],
-        )
+        names, rules = results.scope.names, _rules()
+        cohort, step, sequence = (moved[k].to_numpy() for k in ("cohort", "step", "sequence"))
+        families = np.array([_RULES.index(self.families.get(name, "expected")) for name in names])
+        rule = np.where(np.isin(sequence, list(KINDS)), _RULES.index(CORRECTIONS), families[cohort])
+        rows = pd.DataFrame({"rule": rule, "step": step, "row": np.arange(len(moved))})
+        rows = rows.merge(rules, on=["rule", "step"])
+        rows["minor"] = moved["amount_minor"].to_numpy()[rows["row"]] * rows["sign"]
         rows = rows[rows["minor"] != 0]
+        at, labels = rows["row"].to_numpy(), step_labels(results, step, sequence)
+        rows = rows.assign(
+            cohort=pd.array(names, dtype="str").take(cohort[at]),
+            period=moved["period"].to_numpy()[at],
+            label=labels.categories.astype("str").array.take(labels.codes[at]),
+            sequence=sequence[at],
+        )
+        rows["line"] = rows["driver"].where(rows["driver"] != ASSUMPTIONS, rows["label"])
         return rows[[*COLUMNS, "period", "step", "label", "sequence"]].astype(COLUMNS)
 
     @cached_property
@@ -138,15 +140,16 @@ def span_before(results: Results, span: Span) -> Span | None:
     return Span.between(periods, found[0], span.first - 1) if found else None
 
 
+@cache
 def _rules() -> pd.DataFrame:
     """The sign of each step in each driver, for each family and for corrections."""
     corrections = {CORRECTIONS: drivers.PRETAX_INCOME, TAX: _TAX}
     rules: dict[str, Mapping[str, Weights]] = {CORRECTIONS: corrections}
     rules.update({family: drivers.weights_of(family) for family in INSTEAD})
     rows = [
-        (rule, step, driver, sign)
+        (_RULES.index(rule), step, drivers.SECTION_OF[driver], driver, sign)
         for rule, by_driver in rules.items()
         for driver, weights in by_driver.items()
         for step, sign in weights
     ]
-    return pd.DataFrame(rows, columns=["rule", "step", "driver", "sign"])
+    return pd.DataFrame(rows, columns=["rule", "step", "section", "driver", "sign"])

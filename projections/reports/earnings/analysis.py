@@ -8,6 +8,7 @@ import pandas as pd
 
 from projections.accounting.results import By, Results
 from projections.accounting.trace import Trace
+from projections.reports.deferred import Deferred
 from projections.reports.earnings import drivers
 from projections.reports.earnings.amounts import Budget, Earned, Planned
 from projections.reports.earnings.columns import (
@@ -151,25 +152,33 @@ def _lines(found: Mapping[tuple[str, str], Mapping[str, int]], columns: list[str
 
 def _drivers(results: Results, by: By, group: _Group, columns: Sequence[Column]) -> Exhibit:
     columns = [column for column in columns if column.key in group.lines[-1].amounts]
-    rows: list[Row] = []
-    places: dict[str, int] = {}
-    section = ""
-    for line in group.lines:
-        if line.section not in (section, "", _TAX_SECTION):
-            rows.append(Row.heading(SECTIONS[line.section].title, line.section))
-        section = line.section
-        places[line.key] = len(rows)
-        traces = {column.key: _trace(column.source, line, group.cohorts) for column in columns}
-        cells = _cells(results, line.amounts, traces)
-        adds = tuple(places[key] for key in line.adds or ())
-        style: Style = "item" if line.adds is None else "total"
-        rows.append(Row(line.title, cells, style, adds, key=line.key))
+    before = ["", *(line.section for line in group.lines)]
+    is_headed = [
+        line.section not in (last, "", _TAX_SECTION)
+        for line, last in zip(group.lines, before, strict=False)
+    ]
+
+    def laid_out() -> list[Row]:
+        rows: list[Row] = []
+        places: dict[str, int] = {}
+        for line, has_heading in zip(group.lines, is_headed, strict=True):
+            if has_heading:
+                rows.append(Row.heading(SECTIONS[line.section].title, line.section))
+            places[line.key] = len(rows)
+            traces = {column.key: _trace(column.source, line, group.cohorts) for column in columns}
+            cells = _cells(results, line.amounts, traces)
+            adds = tuple(places[key] for key in line.adds or ())
+            style: Style = "item" if line.adds is None else "total"
+            rows.append(Row(line.title, cells, style, adds, key=line.key))
+        return rows
+
+    rows = Deferred(laid_out, len(group.lines) + sum(is_headed))
     notes = ["A gain is positive, and so is a difference that raises profit."]
     notes += results.about_plan if isinstance(results, Planned) else ()
     every = {*drivers.TITLES, *SECTIONS}
     title = headed(TITLE, by, group.name)
     key = (DRIVERS, *key_of(by, group.name))
-    return _exhibit(title, key, columns, rows, notes, every - places.keys())
+    return _exhibit(title, key, columns, rows, notes, every - {line.key for line in group.lines})
 
 
 def _trace(source: Earned | Budget, line: Line, cohorts: Collection[str] | None) -> Trace | None:
@@ -230,7 +239,7 @@ def _largest(results: Results, actual: Column, other: Column) -> Exhibit:
     adds = tuple(range(len(lines)))
     lines.append(Row("Income before tax", whole, "total", adds, key=PRETAX_INCOME))
     title = f"Largest differences from the {COMPARED[other.key]}"
-    return _exhibit(title, (LARGEST, other.key), columns, lines)
+    return _exhibit(title, (LARGEST, other.key), columns, tuple(lines))
 
 
 def _cells(
@@ -260,7 +269,7 @@ def _exhibit(
     return Exhibit(
         title,
         tuple(titles.values()),
-        tuple(rows),
+        rows,
         tuple(notes),
         key=key,
         column_keys=tuple(titles),

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -12,7 +14,8 @@ from projections.accounting.accounts import ACCOUNTS
 from projections.accounting.results import By, Results, Totals
 from projections.accounting.trace import Trace, Weights, of_accounts
 from projections.accounting.weights import summed
-from projections.arithmetic.arrays import Ints
+from projections.arithmetic.arrays import Flags, Ints
+from projections.reports.deferred import Deferred
 from projections.reports.exhibit import Cell, Exhibit, Row, Style, headed, key_of
 
 Span = Literal["period", "closing", "opening"]
@@ -57,8 +60,8 @@ class Statement:
 
     def shown(self, group: int | None = None) -> list[Line]:
         """Leaves out the items and sections that are nil throughout, in one group or in all."""
-        columns = slice(None) if group is None else group
-        used = {line for line in self.lines if line.amounts[self.results.first :, columns].any()}
+        moved = self._moved.any(axis=1) if group is None else self._moved[:, group]
+        used = set(compress(self.lines, np.ravel(moved).tolist()))
         sections = {
             "",
             *(line.section for line in (self.lines if self.keeps_nil_sections else used)),
@@ -69,6 +72,12 @@ class Statement:
             if line in used
             or (line.section in sections and (line.parts is not None or line.span == "opening"))
         ]
+
+    @cached_property
+    def _moved(self) -> Flags:
+        """Whether there is an amount to report, as (line x group)."""
+        moved = [line.amounts[self.results.first :].any(axis=0) for line in self.lines]
+        return np.array(moved, dtype=bool).reshape(len(self.lines), len(self.groups))
 
     def trace(self, line: Line, period: int, group: int) -> Trace | None:
         """The movements behind one amount."""
@@ -104,7 +113,7 @@ class Statement:
             Exhibit(
                 headed(title, self.by, name),
                 tuple(map(str, dates)),
-                self._rows(lines, group),
+                Deferred(partial(self._rows, lines, group), len(lines) + sum(_headed(lines))),
                 key=key_of(self.by, name),
                 nil_rows=keys.difference(line.key for line in lines),
             )
@@ -115,13 +124,11 @@ class Statement:
     def _rows(self, lines: list[Line], group: int) -> tuple[Row, ...]:
         first = self.results.first
         totals = {line.section: line.key for line in lines if line.parts is not None}
-        section = ""
         rows: list[Row] = []
         places: dict[Line, int] = {}
-        for line in lines:
-            if line.section and line.section != section and line.parts is None:  # not a lone total
+        for line, is_headed in zip(lines, _headed(lines), strict=True):
+            if is_headed:
                 rows.append(Row.heading(line.section, totals[line.section]))
-            section = line.section
             places[line] = len(rows)
             values = self.results.money(line.amounts[first:, group]).tolist()
             cells = tuple(
@@ -132,6 +139,15 @@ class Statement:
             style: Style = "item" if line.parts is None else "total"
             rows.append(Row(line.label, cells, style, adds, key=line.key))
         return tuple(rows)
+
+
+def _headed(lines: Sequence[Line]) -> list[bool]:
+    """Whether each line comes under a new heading. A lone total has none."""
+    before = ["", *(line.section for line in lines)]
+    return [
+        line.section not in ("", last) and line.parts is None
+        for line, last in zip(lines, before, strict=False)
+    ]
 
 
 @dataclass(frozen=True)
