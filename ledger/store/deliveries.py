@@ -8,7 +8,14 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ledger.events import ESTIMATE_TYPES, CohortOpened, Event, PeriodClosed, Reversal
+from ledger.events import (
+    ESTIMATE_TYPES,
+    ClaimsEstimated,
+    CohortOpened,
+    Event,
+    PeriodClosed,
+    Reversal,
+)
 from ledger.store import codec, labels
 from ledger.store.ranges import Ranges, Span
 from ledger.store.selection import COHORT_KINDS, Selection
@@ -156,6 +163,16 @@ class Deliveries:
         """By cohort, in log order. Cohorts with equal terms share one event, which names none."""
         rows = self._events("cohort, version, date, body", "kind = :kind", kind=CohortOpened.kind)
         return {cohort: _terms(version, date, body) for _, cohort, version, date, body in rows}
+
+    def with_accident_periods(self) -> set[str]:
+        """The cohorts whose estimates or cash have ever named one, even if since reversed."""
+        rows = self._session.rows(
+            "SELECT cohort FROM events WHERE kind = :kind AND sequence + 0 <= :position UNION "
+            "SELECT cohort FROM actuals WHERE incurred <> '' AND sequence <= :position",
+            kind=ClaimsEstimated.kind,
+            position=self.position,
+        )
+        return {cohort for (cohort,) in rows}
 
     def dates(self, span: Span) -> list[tuple[int, str, dt.date, int]]:
         """Source, kind, date and count of the facts, other than actuals, in a span of the log."""

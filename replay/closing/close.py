@@ -18,6 +18,7 @@ from replay.as_reported import Reporting, annex
 from replay.as_reported.annex import Annex
 from replay.closing.check import findings
 from replay.closing.preview import Closed, Prepared
+from replay.closing.shared_inputs import SharedInputs
 from replay.disclosures import claims
 from replay.disclosures.outlook import outlook, to_store
 from replay.engine.known_facts import PROJECT_ADVICE
@@ -57,8 +58,9 @@ def close(
 
     lineages = closes.lineages([request.basis for request in requests])
     requests = [replace(each, known_at=position, start=None, cache=False) for each in requests]
+    shared = SharedInputs(store, position)
     prepared = [
-        _prepared(store, request, closes, lineage, limits or Thresholds())
+        _prepared(store, request, closes, lineage, limits or Thresholds(), shared)
         for request, lineage in zip(requests, lineages, strict=True)
     ]
     warnings = [text for each in prepared for text in each.warnings]
@@ -104,7 +106,12 @@ def sealed(
 
 
 def _prepared(
-    store: Store, request: Request, closes: Closes, lineage: Lineage, limits: Thresholds
+    store: Store,
+    request: Request,
+    closes: Closes,
+    lineage: Lineage,
+    limits: Thresholds,
+    shared: SharedInputs,
 ) -> Prepared:
     """One basis's part of a close."""
     basis = replace(request.basis, former_names=lineage.names)
@@ -121,7 +128,7 @@ def _prepared(
     notes = Annex(
         _or_reason(lambda: to_store(outlook(store, plain))),
         _or_reason(lambda: claims.developed(store, plain, results)),
-        _or_reason(lambda: findings(store, plain, restated, limits)),
+        _or_reason(lambda: findings(store, plain, restated, limits, shared)),
     )
     already = {date for each in reporting.chain for date in each.seal.stored}
     stored = [each for each in (*reporting.closed, journal) if each.date not in already]

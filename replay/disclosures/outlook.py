@@ -19,11 +19,14 @@ from replay.request import Request
 from replay.sealed.lineage import holding_close
 
 
-def outlook(store: Store, request: Request) -> Results:
-    """The results report from the day after the request's date, through whole years."""
+def outlook(store: Store, request: Request, plain: Results | None = None) -> Results:
+    """The results report from the day after the request's date, through whole years.
+
+    A run-off that a close stored is added to the request's `plain` results, if they are at hand.
+    """
     refuse_restated(store, request, "An expected run-off")
     if annex := Annex.stored(store, request):
-        return _as_stored(store, request, made(annex.run_off))
+        return _as_stored(request, made(annex.run_off), plain or replayed(store, request))
     holding = holding_close(store, request)
     date = request.as_of
     settings = (holding.basis if holding else request.basis).settings
@@ -52,8 +55,7 @@ def to_store(results: Results) -> RunOff:
     return RunOff(periods.dates[-1], years.netted())
 
 
-def _as_stored(store: Store, request: Request, run_off: RunOff) -> Results:
-    closed = replayed(store, request)
+def _as_stored(request: Request, run_off: RunOff, closed: Results) -> Results:
     past, settings = closed.scope.periods, closed.scope.basis.settings
     ahead = Periods.through(request.as_of + DAY, run_off.end, settings.calendar, settings.year_end)
     scope = replace(closed.scope, periods=Periods(past.eve, (*past.dates, *ahead.dates)))
