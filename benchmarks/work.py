@@ -17,7 +17,9 @@ from fastapi.testclient import TestClient
 from benchmarks import books
 from ledger.store import Store
 from replay import Book
+from replay.closing import close as closing
 from replay.explorer.app import create_app
+from replay.request import Request
 
 Timed = Callable[[], object]
 
@@ -45,8 +47,9 @@ def with_snapshots(folder: Path, copy_of: Path | None, work: Callable[[], Timed]
 
 def close(db: Path, as_of: object) -> Timed:
     """All that a close does but to store its one event, so that the book can be used again."""
-    book = Book(db)
-    return lambda: bool(book.preview_close(as_of, books.BASES))
+    store = Store.open(db)
+    requests = [Request.of(as_of, basis=basis) for basis in books.BASES]
+    return lambda: bool(closing.close(store, requests, dry_run=True))
 
 
 def verify(db: Path) -> Timed:

@@ -19,6 +19,7 @@ from replay.as_reported import Reporting, annex
 from replay.as_reported.annex import Annex
 from replay.closing.check import findings
 from replay.closing.preview import Closed, Prepared
+from replay.closing.shared_inputs import SharedInputs
 from replay.disclosures import claims
 from replay.disclosures.outlook import outlook, to_store
 from replay.engine.known_facts import PROJECT_ADVICE
@@ -61,11 +62,13 @@ def close(
 
     lineages = closes.lineages([request.basis for request in requests])
     requests = [replace(each, known_at=position, start=None) for each in requests]
+    shared = SharedInputs(store, position)
+    limits = limits or Thresholds()
     prepared = []
     for request, lineage in zip(requests, lineages, strict=True):
         with nullcontext() if is_preview else afresh() as folder:
             request = replace(request, cache=is_preview, scratch=folder)
-            prepared.append(_prepared(store, request, closes, lineage, limits or Thresholds()))
+            prepared.append(_prepared(store, request, closes, lineage, limits, shared))
     warnings = [text for each in prepared for text in each.warnings]
     warnings += _unmatched(closes, prepared, lineages)
     warnings += _journals_left_out(closes, prepared)
@@ -109,7 +112,12 @@ def sealed(
 
 
 def _prepared(
-    store: Store, request: Request, closes: Closes, lineage: Lineage, limits: Thresholds
+    store: Store,
+    request: Request,
+    closes: Closes,
+    lineage: Lineage,
+    limits: Thresholds,
+    shared: SharedInputs,
 ) -> Prepared:
     """One basis's part of a close."""
     basis = replace(request.basis, former_names=lineage.names)
@@ -126,7 +134,7 @@ def _prepared(
     notes = Annex(
         _or_reason(lambda: to_store(outlook(store, plain))),
         _or_reason(lambda: claims.developed(store, plain, results)),
-        _or_reason(lambda: findings(store, plain, restated, limits)),
+        _or_reason(lambda: findings(store, plain, restated, limits, shared)),
     )
     already = {date for each in reporting.chain for date in each.seal.stored}
     stored = [each for each in (*reporting.closed, journal) if each.date not in already]
