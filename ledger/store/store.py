@@ -17,6 +17,7 @@ from ledger.facts import Facts, Recorded
 from ledger.store import chain, pack, provenance, reversal, verification
 from ledger.store.database import CreatedMeanwhile, Database
 from ledger.store.deliveries import Deliveries
+from ledger.store.first_dates import first_dates
 from ledger.store.index_checks import runs_checked_aside
 from ledger.store.location import locate
 from ledger.store.log import Filter, Log, LogEntry
@@ -24,6 +25,7 @@ from ledger.store.offered_actuals import Overlap
 from ledger.store.open_batch import Offer, OpenBatch, writer_warnings
 from ledger.store.proposal import Choices, Proposal, in_closed_period
 from ledger.store.receipt import Receipt
+from ledger.store.recent import Recent
 from ledger.store.selection import LatestDates, Selection, at_head, position_at
 from ledger.store.spool import Spool
 from ledger.store.texts import plain_text
@@ -40,6 +42,8 @@ class Store:
 
     def __init__(self, database: Database | OpenBatch) -> None:
         self._database = database
+        self._common = Recent[Facts]()
+        self._closes = Recent[list[tuple[Recorded[PeriodClosed], int | None]]]()
 
     @classmethod
     def open(cls, db: str | Path, *, create: bool = False) -> Self:
@@ -208,7 +212,9 @@ class Store:
         """What all cohorts share: every event in force but estimates, scalings, actuals,
         reversals and closes; and the sums of the actuals that have no cohort."""
         with self._at(position) as book:
-            return book.common()
+            book.require_known_kinds()
+            facts = self._common.at(book, book.common)
+        return Facts(list(facts.events), facts.actuals.copy())
 
     def cohort_facts(
         self,
@@ -256,6 +262,11 @@ class Store:
         with self._at(position) as book:
             return book.touched(after)
 
+    def first_dates(self, position: int) -> dict[tuple[str, str, str], dt.date]:
+        """The earliest effective date in force, by kind, subject and (for a layer) view."""
+        with self._at(position) as book:
+            return first_dates(book)
+
     def latest_dates(self, position: int) -> LatestDates:
         with self._at(position) as book:
             return book.latest_dates()
@@ -268,7 +279,7 @@ class Store:
     def every_close(self, position: int) -> list[tuple[Recorded[PeriodClosed], int | None]]:
         """Each close in log order, with the event that had reversed it by then, if any had."""
         with self._at(position) as book:
-            return book.every_close()
+            return list(self._closes.at(book, book.every_close))
 
     def stored_journals(self, sequence: int) -> bytes:
         """The `journals` of a close."""
@@ -320,6 +331,8 @@ class Store:
         some event must have it."""
         if not self._database.exists():
             raise LedgerError(f"There is no book at {self.name}.")
+        self._common.forget()
+        self._closes.forget()
         reading = self._database.reading
         with runs_checked_aside(reading) as runs, reading() as session:
             found = verification.verify(session, head, _counting(progress), runs)

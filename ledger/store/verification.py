@@ -204,12 +204,13 @@ class _Walk:
             self.sequence = batch.last_sequence
 
     def _follow(self, table: str, first: int, last: int, size: int) -> Iterator[BookFault]:
-        where = f"FROM {table} WHERE sequence BETWEEN :low AND :high ORDER BY sequence"
         columns = f"{_checked_line(self._session, table)}, hash"
-        data = "(SELECT data FROM vectors WHERE vectors.sequence = events.sequence)"
+        # A join hands an estimate's vectors over as they lie, where a subquery would copy them.
+        data = "data FROM events LEFT JOIN vectors USING (sequence)"
         if table == "actuals":
             own = f"(SELECT {_checked_line(self._session, 'actual_labels')} {labels.OWN_ROW})"
-            data = own if self._has_labels else "NULL"
+            data = f"{own if self._has_labels else 'NULL'} FROM actuals"
+        where = "WHERE sequence BETWEEN :low AND :high ORDER BY sequence"
         for low, high in pages(first, last, size):
             if table == "actuals" and self._intact(low, high):
                 self.sequence = high
@@ -272,23 +273,35 @@ def _actual_columns(session: Session, low: int, high: int) -> tuple[list[pa.Arra
     if session.postgres:
         hashes = "string_agg(hash, CAST('' AS bytea))"
     else:
-        typed += " AND typeof(hash) = 'blob'"
+        typed += " AND +hash >= x''"
     stored, *joined = session.rows(
         f"SELECT {hashes}, {', '.join(map(session.column, values))} "
         f"FROM actuals WHERE sequence BETWEEN :low AND :high AND {typed}",
         low=low,
         high=high,
     )[0]
-    return [pc.split_pattern(pa.array([text or b""]), b"\t").values for text in joined], stored
+    return [_split_at_tabs(text or b"") for text in joined], stored
+
+
+def _split_at_tabs(text: bytes) -> pa.Array:
+    """As `pc.split_pattern` would, in half the time."""
+    tabs = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\t"))
+    values = text.translate(None, b"\t")
+    ends = np.concatenate([[0], tabs - np.arange(len(tabs)), [len(values)]]).astype(np.int32)
+    buffers = [None, pa.py_buffer(ends), pa.py_buffer(values)]
+    return pa.Array.from_buffers(pa.binary(), len(tabs) + 1, buffers)
 
 
 def _typed(session: Session, table: str) -> str:
     """Whether a row's values are stored as they should be, and do not merely print so."""
-    required = ", ".join(name for name in _LINES[table] if name != _OPTIONAL)
+    required = [name for name in _LINES[table] if name != _OPTIONAL]
     if session.postgres:
-        return f"num_nulls({required}) = 0"
-    typed = f"typeof(max({required})) = 'text'"  # max() is NULL if any is, else a blob if any is
-    return typed + f" AND typeof({_OPTIONAL}) IN ('null', 'integer')" * (table == "actuals")
+        return f"num_nulls({', '.join(required)}) = 0"
+    # Numbers and texts sort before the least blob. Comparing is much quicker than calling typeof().
+    typed = [f"+{name} < x''" for name in required]
+    if table == "actuals":
+        typed.append(f"({_OPTIONAL} IS NULL OR typeof({_OPTIONAL}) = 'integer')")
+    return " AND ".join(typed)
 
 
 def _checked_line(session: Session, table: str) -> str:

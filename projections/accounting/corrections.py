@@ -24,7 +24,8 @@ from projections.accounting.accounts import (
 )
 from projections.accounting.causes import KINDS, SEQUENCES, Cause, Treatment
 from projections.accounting.direct import debit_sign
-from projections.accounting.history import CORRECTS, LAYER_MOVES, LAYER_VALUES, History
+from projections.accounting.history import LAYER_MOVES, LAYER_VALUES, History
+from projections.accounting.history_tables import CORRECTS
 from projections.accounting.posting import STEP_CODES, STEPS
 from projections.accounting.projection import Projection
 from projections.accounting.results import Results

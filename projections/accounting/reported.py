@@ -39,6 +39,8 @@ class Journal:
 
     def only(self, names: Collection[str] | None) -> "Journal":
         """The movements of some cohorts, or with None of all."""
+        if names is None:
+            return self
         corrections = tuple(each.only(names) for each in self.corrections)
         return replace(self, measured=self.measured.only(names), corrections=corrections)
 

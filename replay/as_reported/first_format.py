@@ -5,8 +5,8 @@ is the journal. Otherwise the step `as_sealed` takes each account to its sealed 
 the trial balance and the statements are those that were reported.
 """
 
-import hashlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -18,13 +18,14 @@ from ledger.store import Store
 from projections.accounting.accounts import ACCOUNTS
 from projections.accounting.direct import components_of
 from projections.accounting.history import History
-from projections.accounting.journal import journal
 from projections.accounting.posting import STEP_CODES, STEPS
 from projections.accounting.reported import Journal, as_reported
 from projections.accounting.results import Results
 from projections.accounting.scope import Scope
 from projections.accounting.sides import AS_SEALED
 from projections.reports.figures import FIGURES
+from replay.as_reported.reach import Changes
+from replay.as_reported.shared_replay import Replay, SharedReplays
 from replay.as_reported.taking_up import (
     as_sealed,
     groupings,
@@ -32,33 +33,92 @@ from replay.as_reported.taking_up import (
     periods_after,
     replay_at,
 )
+from replay.engine.states import cohorts_at
 from replay.request import Request
 from replay.sealed.lineage import Sealed
-from replay.sealed.seal import balances_of
+from replay.sealed.seal import balances_of, digests_by_date
 
 _MOST_NAMED = 5
 _UNANALYSED = [code for code, (_, step) in enumerate(STEPS) if step == AS_SEALED]
+_ANALYSED = [code for code, (_, step) in enumerate(STEPS) if step != AS_SEALED]
 
 
 class NeedsWholeBook(Exception):
     """Some cohorts are not reproduced, and only the whole book can be set against a seal."""
 
 
-def rebuilt(
+class Rebuilding:
+    """The journals of some consecutive closes. `request` says only how to run a replay.
+
+    Closes share a replay where it has the digests that they sealed. Only its own replay gives a
+    close its warnings, so the last has one, and so has each that is rebuilt to be stored.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        request: Request,
+        closes: Sequence[Sealed],
+        names: Collection[str] | None,
+    ) -> None:
+        self._store = store
+        self._request = replace(request, detail=True)
+        self._names = names
+        self._sharing = SharedReplays(store, self._request, names, Changes(store))
+        self._own: dict[Sealed, Replay] = {}
+        self._shared: dict[Sealed, Replay] = {}
+        if request.as_reported and len(closes) > 1:
+            self._share(closes)
+
+    def journal(self, sealed: Sealed, earlier: Sequence[Journal]) -> Journal:
+        """That of one close, given those before it."""
+        request = as_sealed(self._request, sealed)
+        return _rebuilt(self._store, request, sealed, earlier, self._names, self._replayed)
+
+    def _share(self, closes: Sequence[Sealed]) -> None:
+        replay, later = None, closes[-1]
+        for sealed in reversed(closes):
+            replay = replay and self._sharing.carried_back(replay, later, sealed)
+            if replay and not self._differing(sealed, replay.digests[sealed.date]):
+                self._shared[sealed] = replay
+            elif sealed is closes[-1] or not replay:
+                with suppress(LedgerError):  # it is met again, in its turn
+                    replay = self._own[sealed] = Replay(self._own_replay(sealed))
+            later = sealed
+
+    def _replayed(self, sealed: Sealed) -> tuple[Results, list[str]]:
+        """The close's results, and the cohorts in them that do not have their sealed digests."""
+        if shared := self._shared.pop(sealed, None):
+            return self._sharing.cut(shared, sealed), []
+        if own := self._own.pop(sealed, None):
+            return own.results, self._differing(sealed, own.digests[sealed.date])
+        results = self._own_replay(sealed)
+        return results, self._differing(sealed, digests_by_date(results)[sealed.date])
+
+    def _own_replay(self, sealed: Sealed) -> Results:
+        return replay_at(self._store, as_sealed(self._request, sealed), self._names)
+
+    def _differing(self, sealed: Sealed, digests: Mapping[str, str]) -> list[str]:
+        differing = cohorts_that_differ(sealed, digests)
+        if self._names is None or not differing:
+            return differing
+        present = {"", *cohorts_at(self._store, sealed.close.head_sequence)}
+        return [name for name in differing if name in self._names and name in present]
+
+
+def _rebuilt(
     store: Store,
     request: Request,
     sealed: Sealed,
     earlier: Sequence[Journal],
     names: Collection[str] | None,
+    replayed: Callable[[Sealed], tuple[Results, list[str]]],
 ) -> Journal:
-    """The journal of a close, given those before it. `request` says only how to run a replay."""
-    request = replace(as_sealed(request, sealed), detail=True)
     analysed = [replace(each, measured=_analysed(each.measured)) for each in earlier]
     try:
-        results = replay_at(store, request, names)
+        results, differing = replayed(sealed)
         found = open_journal(store, request, results, sealed.previous, analysed)
         scope = results.scope
-        differing = cohorts_that_differ(sealed, results, whole=names is None)
         reason = f"This version measures {listed(differing)} otherwise"
     except LedgerError as refusal:
         scope = Scope.through(sealed.basis, store.common(sealed.close.head_sequence), sealed.date)
@@ -82,11 +142,10 @@ def rebuilt(
     return replace(found, measured=History.join([found.measured, unanalysed]))
 
 
-def cohorts_that_differ(sealed: Sealed, results: Results, *, whole: bool = True) -> list[str]:
-    """Those whose replay does not have the sealed digest, of the book or of the replay's own."""
-    digests, now = sealed.seal.cohorts, _digests(results)
-    names = {*digests, *now} if whole else results.names
-    return sorted(name for name in names if digests.get(name) != now.get(name))
+def cohorts_that_differ(sealed: Sealed, now: Mapping[str, str]) -> list[str]:
+    """Those that a replay gives another digest than the sealed one."""
+    digests = sealed.seal.cohorts
+    return sorted(name for name in {*digests, *now} if digests.get(name) != now.get(name))
 
 
 def listed(names: Sequence[str]) -> str:
@@ -104,11 +163,11 @@ def _caution(sealed: Sealed, reason: str) -> str:
 
 
 def _analysed(history: History) -> History:
-    return history.with_movements(history.movements[~history.movements["step"].isin(_UNANALYSED)])
+    return history.without_steps(_UNANALYSED)
 
 
 def _unanalysed(history: History) -> History:
-    return history.with_movements(history.movements[history.movements["step"].isin(_UNANALYSED)])
+    return history.without_steps(_ANALYSED)
 
 
 def _beyond(sealed: Sealed, known: History, owner: str, scope: Scope) -> History:
@@ -149,20 +208,3 @@ def _unposted_gaps(sealed: Sealed, known: History, scope: Scope) -> Iterator[tup
     for name, minor in sealed.seal.balances.items():
         if name in now and minor != now[name]:
             yield name, minor - now[name]
-
-
-def _digests(results: Results) -> Mapping[str, str]:
-    """By cohort, SHA-256 of its sorted lines: date, step, account and net debit, with tabs."""
-    lines = journal(replace(results, start=None), "cohort")
-    debits = (lines["debit"] - lines["credit"]).to_numpy() * 10**results.scope.decimals
-    fields = (
-        lines["date"].to_numpy().astype("datetime64[D]").astype(str).tolist(),
-        lines["step"].tolist(),
-        lines["account"].tolist(),
-        np.rint(debits).astype(np.int64).astype(str).tolist(),
-    )
-    texts = np.array(["\t".join(line) for line in zip(*fields, strict=True)], dtype=object)
-    return {
-        str(name): hashlib.sha256(("\n".join(sorted(texts[rows])) + "\n").encode()).hexdigest()
-        for name, rows in lines.groupby("cohort", observed=True).indices.items()
-    }

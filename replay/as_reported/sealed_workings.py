@@ -9,6 +9,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ledger.errors import LedgerError
@@ -95,8 +96,8 @@ def _stored_until(sealed: Sealed, request: Request) -> dt.date:
 
 
 def _between(table: pd.DataFrame, after: dt.date, through: dt.date) -> pd.DataFrame:
-    days = table["date"].dt.date
-    return table[(days > after) & (days <= through)] if len(table) else table
+    days = table["date"].to_numpy()
+    return table[(days > np.datetime64(after)) & (days <= np.datetime64(through))]
 
 
 def _sums(movements: pd.DataFrame) -> "pd.Series[int]":
@@ -140,7 +141,7 @@ def _of_corrections(
     """Those of the last journal. Each history is placed just as their difference was."""
     *earlier, journal = journals
     eve = journals[0].periods.eve
-    before = History.having(movements=as_last_measured(earlier).movements)
+    before = as_last_measured(earlier).movements_alone()
 
     def placed(correction: Correction, history: History) -> "pd.Series[int]":
         if request.comparatives and correction.is_retrospective:

@@ -44,10 +44,7 @@ def open_journal(
     if last.seal.accounts and history:
         require_one_currency({last.seal.currency, scope.currency})
     periods = periods_after(last.date, request)
-    reported = as_last_measured(closed)
-    if not request.detail:
-        reported = reported.without_detail()
-    differences = _by_cause(store, request, last, reported, history.through(last.date))
+    differences = _by_cause(store, request, last, closed, history)
     treatments = dict(request.treatments)
     if treatments.keys() & differences.keys():
         _require_one_calendar(request, last)
@@ -105,12 +102,19 @@ def replay_at(store: Store, request: Request, names: Collection[str] | None) -> 
 
 
 def _by_cause(
-    store: Store, request: Request, last: Sealed, reported: History, restated: History
+    store: Store, request: Request, last: Sealed, closed: Sequence[Journal], history: History
 ) -> dict[Cause, History]:
     """Only the cohorts that differ are replayed again, so most closes need no second replay."""
-    if not (names := (restated - reported).cohorts()):
+
+    def as_asked(reported: History) -> History:
+        return reported if request.detail else reported.without_detail()
+
+    reported = as_last_measured(closed)
+    steps = history.movements_alone().through(last.date)
+    if not (names := steps.cohorts_unlike(as_asked(reported.movements_alone()))):
         return {}
-    reported, restated = reported.only(names), restated.only(names)
+    reported = as_asked(reported.only(names))
+    restated = history.through(last.date).only(names)
 
     def replayed(state: Request) -> History | None:
         try:

@@ -1,9 +1,10 @@
 """Checks the stored log and each close's journals, and then sets today's code against them."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -13,17 +14,18 @@ from ledger.store import Store, Verification
 from projections.accounting.corrections import Correction
 from projections.accounting.history import History
 from projections.accounting.posting import STEPS
-from projections.accounting.reported import as_last_measured, as_reported
-from projections.accounting.results import Results
+from projections.accounting.reported import Journal, as_last_measured, as_reported
 from projections.accounting.sides import AS_SEALED
 from replay.as_reported.first_format import cohorts_that_differ, listed
-from replay.as_reported.journals import Journals, stored_files
+from replay.as_reported.journals import Journals
 from replay.as_reported.notices import FEW_MINOR_UNITS, is_rounding
+from replay.as_reported.reach import Changes
+from replay.as_reported.shared_replay import Replay, SharedReplays
 from replay.engine.running import run
 from replay.request import Request
 from replay.sealed import archive
-from replay.sealed.lineage import Closes, Sealed
-from replay.sealed.seal import UnreadableSeal, balances_of
+from replay.sealed.lineage import Closes, Lineage, Sealed
+from replay.sealed.seal import UnreadableSeal
 
 Outcome = Literal["reproduced", "other calculations", "fault"]
 
@@ -89,61 +91,150 @@ def verify(
     except UnreadableSeal as error:
         close = next(found for found, _ in every if found.event.date == error.date)
         return Verified(chain, (CloseCheck(close.sequence, error.date, "", "fault", str(error)),))
-    checks, tables = [], list[pd.DataFrame]()
-    readers: dict[str, Journals] = {}
-    for sealed in (each for each in closes.every if each.reversed_by is None):
-        request = Request(sealed.date, sealed.basis, cache=False, detail=True)
-        if sealed.identity not in readers:
-            readers[sealed.identity] = Journals(store, closes.of_identity(sealed.identity), request)
-        outcome = _checked(store, sealed, readers[sealed.identity], tables)
-        checks.append(CloseCheck(sealed.sequence, sealed.date, sealed.seal.name, *outcome))
-    return Verified(chain, tuple(checks), reopened, _table(tables))
+    in_force = [each for each in closes.every if each.reversed_by is None]
+    changes = Changes(store)
+    found: dict[Sealed, _Checked] = {}
+    for identity in dict.fromkeys(each.identity for each in in_force):
+        own = [each for each in in_force if each.identity == identity]
+        found |= _of_one_basis(store, own, closes.of_identity(identity), changes)
+    checks = tuple(
+        CloseCheck(
+            each.sequence, each.date, each.seal.name, found[each].outcome, found[each].detail
+        )
+        for each in in_force
+    )
+    tables = [table for each in in_force for table in found[each].tables]
+    return Verified(chain, checks, reopened, _table(tables))
 
 
-def _checked(
-    store: Store, sealed: Sealed, journals: Journals, tables: list[pd.DataFrame]
-) -> tuple[Outcome, str]:
-    """Adds any steps that differ to `tables`."""
-    try:
-        measured = _as_stored(store, sealed, journals)
-    except LedgerError as error:
-        return "fault", str(error)
-    position = sealed.close.head_sequence
-    try:
-        results = run(store, Request(sealed.date, sealed.basis, known_at=position, cache=False))
-    except LedgerError as error:
-        return _differs(sealed, [f"it cannot be replayed: {str(error).rstrip('.')}"])
-    balances = balances_of(results)
+class _Checked(NamedTuple):
+    outcome: Outcome
+    detail: str = ""
+    tables: Sequence[pd.DataFrame] = ()
+    """The steps that differ."""
+
+
+class _Later(NamedTuple):
+    """The close that was last checked, with its journals and the replay that it was checked by."""
+
+    sealed: Sealed
+    journals: list[Journal]
+    replay: Replay
+    is_exact: bool
+
+
+def _of_one_basis(
+    store: Store, closes: Sequence[Sealed], lineage: Lineage, changes: Changes
+) -> dict[Sealed, _Checked]:
+    """From the last close back, so that each can share the replay of the one after it.
+
+    A shared replay can only find a close exact. Anything else is for the close's own replay to say.
+    """
+    request = Request(closes[0].date, closes[0].basis, cache=False)
+    stored = _StoredJournals(store, Journals(store, lineage, replace(request, detail=True)))
+    found: dict[Sealed, _Checked] = {}
+    journals: dict[Sealed, list[Journal]] = {}
+    for sealed in closes:
+        try:
+            journals[sealed] = stored.through(sealed)
+        except LedgerError as error:
+            found[sealed] = _Checked("fault", str(error))
+    sharing = SharedReplays(store, request, None, changes)
+    later: _Later | None = None
+    for sealed, own in reversed(journals.items()):
+        shared = sharing.carried_back(later.replay, later.sealed, sealed) if later else None
+        if later and shared and _is_exact(sealed, own, shared, later):
+            found[sealed] = _Checked("reproduced")
+            later = _Later(sealed, own, shared, is_exact=True)
+            continue
+        position = sealed.close.head_sequence
+        try:
+            results = run(store, Request(sealed.date, sealed.basis, known_at=position, cache=False))
+        except LedgerError as error:
+            refusal = f"it cannot be replayed: {str(error).rstrip('.')}"
+            found[sealed] = _Checked(*_differs(sealed, [refusal]))
+            continue
+        replay = Replay(results)
+        found[sealed] = _checked(sealed, own, replay)
+        later = _Later(sealed, own, replay, found[sealed] == _Checked("reproduced"))
+    return found
+
+
+class _StoredJournals:
+    """Sets the journals of one basis against its seals, adding each up only once."""
+
+    def __init__(self, store: Store, journals: Journals) -> None:
+        self._store = store
+        self._journals = journals
+        self._accounts: dict[Sealed, Counter[str]] = {}
+
+    def through(self, sealed: Sealed) -> list[Journal]:
+        """Those through a close, once they agree with its seal. Format 0001 has none."""
+        close, seal = sealed.close, sealed.seal
+        head = sealed.sequence - 1
+        if (close.head_sequence, close.head_hash) != (head, self._store.hash_at(head)):
+            raise LedgerError("It sealed other events than those now before it.")
+        if not seal.stored:
+            return []
+        is_last = seal.stored[-1] == close.date
+        if not is_last or archive.digest(self._journals.files(sealed)) != seal.journal:
+            raise LedgerError("Its stored journal is not the one that it sealed.")
+        chain = sealed.chain()
+        journals = self._journals.of(chain)
+        accounts = Counter[str]()
+        for each, journal in zip(chain, journals, strict=True):
+            if each not in self._accounts:
+                accounts.update(as_reported([journal]).accounts())
+                self._accounts[each] = accounts.copy()
+            accounts = self._accounts[each].copy()
+        if {name: minor for name, minor in accounts.items() if minor} != seal.accounts:
+            raise LedgerError("The stored journals do not add up to the accounts that it sealed.")
+        return journals
+
+
+def _is_exact(sealed: Sealed, journals: Sequence[Journal], replay: Replay, later: _Later) -> bool:
+    """Whether a shared replay, cut at a close, has every balance and step that the close has."""
+    date, seal = sealed.date, sealed.seal
+    if any(_amounts(sealed, "", seal.balances, replay.balances[date])):
+        return False
+    steps = replay.history.movements_alone()
+    if not journals:
+        has_digests = replay.digests[date] == seal.cohorts
+        return has_digests and steps.through(date).accounts() == seal.accounts
+    if later.is_exact and later.replay is replay and later.sealed.previous is sealed:
+        # The two agree through the later close, so they agree here if they do in what it adds.
+        added = steps.between(date, later.sealed.date)
+        return bool(later.journals) and not added.cohorts_unlike(_measured(later.journals[-1:]))
+    return not steps.through(date).cohorts_unlike(_measured(journals))
+
+
+def _measured(journals: Sequence[Journal]) -> History:
+    """Every period's steps as the last of some closes measured them."""
+    return as_last_measured(journals).movements_alone().without_detail()
+
+
+def _checked(sealed: Sealed, journals: Sequence[Journal], replay: Replay) -> _Checked:
+    """Sets a close against its own replay."""
+    balances = replay.balances[sealed.date]
     found = list(_amounts(sealed, "", sealed.seal.balances, balances))
-    if measured is None:
-        found += _against_digests(sealed, results, tables)
-    elif difference := History.of(results) - measured:
+    tables: list[pd.DataFrame] = []
+    measured = _measured(journals)
+    if not journals:
+        found += _against_digests(sealed, replay, tables)
+    elif difference := replay.history.movements_alone() - measured:
         tables.append(_steps(sealed, measured, difference))
         found += _against_journal(sealed, difference, tables[-1])
-    if found and measured is not None and is_rounding(difference):
+    if not found:
+        return _Checked("reproduced")
+    if journals and is_rounding(difference):
         # A figure adds up many steps and present values, of which each may round the other way.
-        allowed = FEW_MINOR_UNITS * (len(difference.movements) + len(results.names))
+        allowed = FEW_MINOR_UNITS * (len(difference.movements) + len(replay.results.names))
         if all(
             abs(balances.get(k, then) - then) <= allowed for k, then in sealed.seal.balances.items()
         ):
-            return "reproduced", "It differs by a few minor units, as another processor's sums can."
-    return _differs(sealed, found) if found else ("reproduced", "")
-
-
-def _as_stored(store: Store, sealed: Sealed, journals: Journals) -> History | None:
-    """Every period through a close as it then measured them, once that agrees with its seal."""
-    close, seal = sealed.close, sealed.seal
-    head = sealed.sequence - 1
-    if (close.head_sequence, close.head_hash) != (head, store.hash_at(head)):
-        raise LedgerError("It sealed other events than those now before it.")
-    if not seal.stored:
-        return None
-    if seal.stored[-1] != close.date or archive.digest(stored_files(store, sealed)) != seal.journal:
-        raise LedgerError("Its stored journal is not the one that it sealed.")
-    stored = journals.of(sealed.chain())
-    if as_reported(stored).accounts() != seal.accounts:
-        raise LedgerError("The stored journals do not add up to the accounts that it sealed.")
-    return as_last_measured(stored).without_detail()
+            detail = "It differs by a few minor units, as another processor's sums can."
+            return _Checked("reproduced", detail, tables)
+    return _Checked(*_differs(sealed, found), tables)
 
 
 def _differs(sealed: Sealed, found: list[str]) -> tuple[Outcome, str]:
@@ -177,16 +268,16 @@ def _against_journal(sealed: Sealed, difference: History, steps: pd.DataFrame) -
     )
 
 
-def _against_digests(sealed: Sealed, results: Results, tables: list[pd.DataFrame]) -> Iterator[str]:
+def _against_digests(sealed: Sealed, replay: Replay, tables: list[pd.DataFrame]) -> Iterator[str]:
     """A close of format 0001 can say only which accounts and which cohorts differ."""
-    debits = History.of(results).accounts()
+    debits = replay.history.accounts()
     names = sorted({*sealed.seal.accounts, *debits})
     then = {name: sealed.seal.accounts.get(name, 0) for name in names}
     now = {name: debits.get(name, 0) for name in names}
     rows = [(sealed.date, "", k, AS_SEALED, then[k], now[k]) for k in names if then[k] != now[k]]
     tables.append(_in_money(sealed, pd.DataFrame(rows, columns=DIFFERENCES[2:-1])))
     yield from _amounts(sealed, "account ", then, now)
-    if differing := cohorts_that_differ(sealed, results):
+    if differing := cohorts_that_differ(sealed, replay.digests[sealed.date]):
         yield f"the journal differs for {listed(differing)}"
 
 

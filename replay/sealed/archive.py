@@ -10,6 +10,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
+from functools import cache
 from hashlib import sha256
 from typing import Any
 
@@ -23,11 +24,13 @@ from projections.accounting.accounts import ACCOUNTS
 from projections.accounting.causes import LAST_KIND
 from projections.accounting.corrections import Correction
 from projections.accounting.direct import debit_sign
-from projections.accounting.history import COLUMNS, History
+from projections.accounting.history import History
+from projections.accounting.history_tables import COLUMNS, Piece, Pieces, frame_of, in_order
 from projections.accounting.journal import step_label
 from projections.accounting.posting import RULES, STEP_CODES, STEPS
 from projections.accounting.reported import Grouping, Journal
 from projections.accounting.sides import AS_SEALED
+from projections.arithmetic.arrays import Ints
 from projections.valuation.periods import Periods
 
 Files = dict[str, bytes]
@@ -35,6 +38,11 @@ Files = dict[str, bytes]
 _ABOUT = "about.json"
 _POSTING = ["component", "step", "debit_account", "credit_account"]
 _UNPOSTED = ("", "")
+_TYPES = {"datetime64[s]": "date32", "str": "string"}
+_SCHEMAS = {
+    name: pa.schema((column, _TYPES.get(kind, kind)) for column, kind in columns.items())
+    for name, columns in COLUMNS.items()
+}
 
 
 def packed(files: Mapping[str, bytes]) -> bytes:
@@ -59,6 +67,12 @@ def unpacked(data: bytes, folder: str) -> Files:
 def within(folder: str, files: Mapping[str, bytes]) -> Files:
     """The same files, in a folder."""
     return {f"{folder}/{name}": content for name, content in files.items()}
+
+
+def under(folder: str, files: Mapping[str, bytes]) -> Files:
+    """The reverse of `within`, which leaves out the files of other folders."""
+    start = f"{folder}/"
+    return {k.removeprefix(start): content for k, content in files.items() if k.startswith(start)}
 
 
 def digest(files: Mapping[str, bytes]) -> str:
@@ -93,11 +107,7 @@ def table_file(table: pd.DataFrame) -> bytes:
 
 def table_of(content: bytes) -> pd.DataFrame:
     """The reverse of `table_file`."""
-    try:
-        columns = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-    except (pa.ArrowException, OSError):
-        raise _damaged() from None
-    table: pd.DataFrame = columns.to_pandas(date_as_object=False)
+    table: pd.DataFrame = _read(content).to_pandas(date_as_object=False)
     return table.astype({"date": "datetime64[s]"}) if "date" in table else table
 
 
@@ -151,7 +161,7 @@ def journal_of(files: Mapping[str, bytes]) -> Journal:
 
 def history_files(history: History) -> Files:
     """A file for each table that has rows."""
-    tables = {name: table[list(COLUMNS[name])] for name, table in history.tables.items()}
+    tables = {name: in_order(name, table) for name, table in history.tables.items()}
     tables["movements"] = _named(history.movements)
     return {f"{name}.parquet": table_file(table) for name, table in tables.items() if len(table)}
 
@@ -161,33 +171,71 @@ def history_of(
 ) -> History:
     """The reverse of `history_files`."""
     found = {name: files.get(f"{prefix}{name}.parquet") for name in COLUMNS}
-    tables = {name: table_of(content) for name, content in found.items() if content}
     labels = dict(causes or {})
-    if "movements" in tables:
-        tables["movements"] = _coded(tables["movements"], labels)
-    return History.having(labels, **tables)
+    pieces = {
+        name: _movements(content, labels) if name == "movements" else [_piece(name, _read(content))]
+        for name, content in found.items()
+        if content
+    }
+    return History(Pieces(pieces), labels)
+
+
+def _read(content: bytes, coded: list[str] | None = None) -> pa.Table:
+    """The columns in `coded` come as places in a list of their values."""
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=coded, pre_buffer=False)
+        return file.read(use_threads=False)
+    except (pa.ArrowException, OSError):
+        raise _damaged() from None
+
+
+def _piece(name: str, stored: pa.Table) -> pa.Table:
+    """With the columns and types that every close's piece of a table has."""
+    schema = _SCHEMAS[name]
+    try:
+        columns = stored.select(schema.names)
+        return columns if columns.schema == schema else columns.cast(schema)
+    except pa.ArrowException:
+        raise _damaged() from None
+
+
+@cache
+def _postings() -> pd.DataFrame:
+    """By the code of each step, its name and accounts."""
+    postings = [(name, step, *(RULES[name][step] or _UNPOSTED)) for name, step in STEPS]
+    return pd.DataFrame(postings, columns=_POSTING)
 
 
 def _named(movements: pd.DataFrame) -> pd.DataFrame:
-    codes = movements["step"].to_numpy()
-    postings = [(name, step, *(RULES[name][step] or _UNPOSTED)) for name, step in STEPS]
-    named = pd.DataFrame(postings, columns=_POSTING).take(codes).set_axis(movements.index)
+    named = _postings().take(movements["step"].to_numpy()).set_axis(movements.index)
     columns = [movements[["date", "cohort"]], named, movements[["sequence", "amount_minor"]]]
     return pd.concat(columns, axis=1)
 
 
-def _coded(rows: pd.DataFrame, labels: dict[int, str]) -> pd.DataFrame:
+def _movements(content: bytes, labels: dict[int, str]) -> list[Piece]:
     """Stored rows as today's steps. `labels` gains the names of any that have to be reposted."""
-    codes = np.zeros(len(rows), dtype=np.int64)
-    reposted: list[pd.DataFrame] = []
-    posting: Any
-    for posting, places in rows.groupby(_POSTING).indices.items():
-        component, step, *accounts = posting
-        codes[places] = STEP_CODES.get((component, step), -1)
+    stored = _read(content, _POSTING)
+    postings, which = _distinct_postings(stored)
+    codes = np.array([STEP_CODES.get(each[:2], -1) for each in postings], dtype=np.int64)[which]
+    rows = _piece("movements", stored.drop_columns("step").append_column("step", pa.array(codes)))
+    pieces: list[Piece] = [rows if (codes >= 0).all() else rows.filter(codes >= 0)]
+    for (component, step, *accounts), place in sorted((k, at) for at, k in enumerate(postings)):
         today = RULES.get(component, {}).get(step) or _UNPOSTED
         if tuple(accounts) != today:
-            reposted += _reposted(rows.iloc[places], step, accounts, today, labels)
-    return pd.concat([rows.assign(step=codes)[codes >= 0], *reposted], ignore_index=True)
+            moved = frame_of(rows.filter(which == place))
+            pieces += _reposted(moved, step, accounts, today, labels)
+    return pieces
+
+
+def _distinct_postings(stored: pa.Table) -> tuple[list[Any], Ints]:
+    """Each component, step and pair of accounts that occurs, and which of them each row has."""
+    columns = [stored[name].combine_chunks() for name in _POSTING]
+    texts = [column.dictionary.to_pylist() for column in columns]
+    shape = [len(each) for each in texts]
+    places = np.ravel_multi_index([column.indices.to_numpy() for column in columns], shape)
+    which, distinct = pd.factorize(places)
+    parts = zip(texts, np.unravel_index(distinct, shape), strict=True)
+    return list(zip(*([own[k] for k in at.tolist()] for own, at in parts), strict=True)), which
 
 
 def _reposted(

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import platform
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from typing import Any, Self
@@ -12,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ledger.errors import LedgerError
 from ledger.events import PeriodClosed
+from projections.accounting.journal import journal
 from projections.accounting.results import Results
 from projections.measurement.basis import Basis
 from projections.reports.figures import FIGURES, RATIO, figures
@@ -76,13 +78,50 @@ class Seal(BaseModel):
 
 def balances_of(results: Results) -> dict[str, int]:
     """The figures that are balances of money, at the last date and in minor units."""
-    scope = results.scope
-    closing = figures(replace(results, start=scope.periods.dates[-1]))
-    return {
-        name: round(value * 10**scope.decimals)
-        for name, value in zip(closing["figure"], closing["value"], strict=True)
-        if FIGURES[name].is_balance and name != RATIO
-    }
+    last = results.scope.periods.dates[-1]
+    return balances_by_date(results, last)[last]
+
+
+def balances_by_date(
+    results: Results, start: dt.date | None = None
+) -> dict[dt.date, dict[str, int]]:
+    """The same at every reporting date, or at those from `start`."""
+    table = figures(replace(results, start=start))
+    days = table["date"].to_numpy().astype("datetime64[D]").tolist()
+    unit = 10**results.scope.decimals
+    balances: dict[dt.date, dict[str, int]] = {day: {} for day in days}
+    for day, name, value in zip(days, table["figure"].tolist(), table["value"], strict=True):
+        if FIGURES[name].is_balance and name != RATIO:
+            balances[day][name] = round(value * unit)
+    return balances
+
+
+def digests_by_date(results: Results) -> dict[dt.date, dict[str, str]]:
+    """What format 0001 sealed at each reporting date, of each cohort's journal through that date.
+
+    It is SHA-256 of the sorted lines: date, step, account and net debit, with tabs. They sort by
+    date first, so each date's digest goes on from the one before.
+    """
+    lines = journal(replace(results, start=None), "cohort")
+    debits = (lines["debit"] - lines["credit"]).to_numpy() * 10**results.scope.decimals
+    texts: dict[dt.date, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for day, cohort, step, account, minor in zip(
+        lines["date"].to_numpy().astype("datetime64[D]").tolist(),
+        lines["cohort"].tolist(),
+        lines["step"].tolist(),
+        lines["account"].tolist(),
+        np.rint(debits).astype(np.int64).tolist(),
+        strict=True,
+    ):
+        texts[day][cohort].append(f"{step}\t{account}\t{minor}")
+    so_far: dict[str, Any] = defaultdict(hashlib.sha256)
+    digests = {}
+    for day in results.scope.periods.dates:
+        date = day.isoformat()
+        for cohort, own in texts[day].items():
+            so_far[cohort].update("".join(f"{date}\t{line}\n" for line in sorted(own)).encode())
+        digests[day] = {cohort: digest.hexdigest() for cohort, digest in so_far.items()}
+    return digests
 
 
 @cache
