@@ -38,7 +38,11 @@ AMOUNTS = {
     "layers": [*LAYER_VALUES, *LAYER_MOVES],
 }
 
-_ONCE_NETTED = {"movements": {"sequence": 0}, "statistics": {}, "layers": {CORRECTS: False}}
+_ONCE_NETTED: dict[str, dict[str, Any]] = {
+    "movements": {"sequence": 0},
+    "statistics": {},
+    "layers": {CORRECTS: False},
+}
 _NOISE = 1e-7
 """Far below any minor unit. Statistics and layers are floats, whose sums do not cancel exactly."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
+from typing import TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -22,7 +23,7 @@ EMPTY = {
     for name, columns in COLUMNS.items()
 }
 
-Piece = pd.DataFrame | pa.Table
+Piece: TypeAlias = pd.DataFrame | pa.Table
 """Some rows of a table. Those that a close stored come as Arrow, in its `COLUMNS`."""
 
 

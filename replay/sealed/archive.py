@@ -234,7 +234,7 @@ def _distinct_postings(stored: pa.Table) -> tuple[list[Any], Ints]:
     shape = [len(each) for each in texts]
     places = np.ravel_multi_index([column.indices.to_numpy() for column in columns], shape)
     which, distinct = pd.factorize(places)
-    parts = zip(texts, np.unravel_index(distinct, shape), strict=True)
+    parts = zip(texts, np.array(np.unravel_index(distinct, shape)), strict=True)
     return list(zip(*([own[k] for k in at.tolist()] for own, at in parts), strict=True)), which
 
 
