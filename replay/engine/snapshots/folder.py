@@ -2,10 +2,12 @@
 
 import os
 import re
+import shutil
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
@@ -33,11 +35,20 @@ def _most_bytes() -> int:
     return int(given) * 10**6
 
 
+@contextmanager
+def afresh() -> Iterator[Path]:
+    """An empty folder for replays that must trust no earlier one. What they leave is then cached."""
+    with tempfile.TemporaryDirectory(prefix="aledger-") as folder:
+        yield Path(folder)
+        if os.listdir(folder) and (cache := Folder.open()):
+            cache.take_over(Path(folder))
+
+
 class Folder:
     """Each file is named by the SHA-256 of its content, so it is either sound or ignored, and
     replays that run at once can only ever write the same bytes to the same name."""
 
-    def __init__(self, path: Path, most_bytes: int) -> None:
+    def __init__(self, path: Path, most_bytes: int = sys.maxsize) -> None:
         self._path, self._most_bytes = path, most_bytes
 
     @classmethod
@@ -74,6 +85,13 @@ class Folder:
             finally:
                 Path(draft).unlink(missing_ok=True)
         return name
+
+    def take_over(self, other: Path) -> None:
+        """Moves another folder's files here."""
+        for name in Folder(other).names(""):
+            with suppress(OSError):
+                shutil.move(other / name, self._path / name)
+        self.evict()
 
     def touch(self, name: str) -> None:
         """Marks a file as just used."""

@@ -42,10 +42,10 @@ def test_a_repeat_values_and_measures_nothing(path, firsts, monkeypatch):
     assert_identical(projected(path), cold)
 
 
-def test_one_more_quarter_reads_only_the_layer_and_two_estimates(firsts, valued):
+def test_one_more_quarter_reads_only_the_layer_and_its_own_estimate(firsts, valued):
     firsts("2021-09-30")
     assert firsts() == {"A": 3, "B": 3, "C": 3}
-    assert valued["A"][1] == ["2021-01-01", "2021-09-30", "2021-12-31"]
+    assert valued["A"][1] == ["2021-01-01", "2021-12-31"]
 
 
 def test_an_earlier_date_needs_only_its_stub(firsts):
@@ -85,12 +85,13 @@ def test_a_change_is_read_while_any_column_of_it_stands(path, firsts, valued):
         "date,cohort,event,start,end,claim\n2022-03-31,A,assumption,2022-01-01,2023-12-31,7"
     )
     add(path, claims_only, "date,cohort,scale,factor\n2022-02-01,A,premium,0.9")
-    firsts("2022-03-31")
+    firsts("2022-06-30")
+    add(path, cash("2022-05-01", "A"))  # it comes before the layers that the snapshot kept
     assert firsts("2022-06-30")["A"] == 5
     assert sorted(valued["A"][1]) == ["2021-01-01", "2021-12-31", "2022-02-01", "2022-03-31"]
 
 
-def test_layers_that_share_changes_read_them_all(path, firsts, valued):
+def test_layers_that_share_changes_read_them_all_only_after_a_late_event(path, firsts, valued):
     add(
         path,
         f"{COLUMNS}\n{estimate('2021-01-01', 'A', 100, 'layer', '')}".replace(
@@ -99,7 +100,10 @@ def test_layers_that_share_changes_read_them_all(path, firsts, valued):
     )
     firsts("2021-09-30")
     firsts()
-    assert [len(valued[name][1]) for name in "AB"] == [6, 3]
+    assert [len(valued[name][1]) for name in "AB"] == [3, 2]
+    add(path, cash("2021-08-01", "A"), cash("2021-08-01", "B"))
+    firsts()
+    assert [len(valued[name][1]) for name in "AB"] == [6, 4]
 
 
 @pytest.mark.parametrize(
