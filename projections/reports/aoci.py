@@ -10,7 +10,7 @@ import pandas as pd
 from projections.accounting.accounts import BOND_AOCI, REINSURANCE
 from projections.accounting.booking import to_minor
 from projections.accounting.corrections import adjustments
-from projections.accounting.history import CORRECTS
+from projections.accounting.history_tables import CORRECTS
 from projections.accounting.posting import LINES, STEPS
 from projections.accounting.results import Results
 from projections.accounting.sides import DIRECT, RESTATEMENTS
