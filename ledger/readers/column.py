@@ -71,12 +71,23 @@ class Column:
 
     def coded(self) -> "Coded":
         """The same cells, with each distinct text held once."""
+        if self._is_one_text():
+            return Coded(np.zeros(len(self), np.int64), pa.concat_arrays([self.text[:1]]))
         found = self.text.dictionary_encode()
         return Coded(found.indices.to_numpy().astype(np.int64), found.dictionary)
 
+    def _is_one_text(self) -> bool:
+        """As a run's date, event and cause mostly are. To compare is quicker than to hash."""
+        found = self._bytes()
+        width, spare = divmod(len(found), len(self) or 1)
+        if spare or not np.array_equal(found[width:], found[: len(found) - width]):
+            return False
+        return bool((_lengths(self.text) == width).all())
+
     def compact(self) -> "Column":
         """Coded, unless the cells hardly repeat, as references do not."""
-        if len(self) > _SAMPLE and len(self._cells[:_SAMPLE].unique()) > _MOSTLY_DISTINCT * _SAMPLE:
+        is_long = len(self) > 4 * _SAMPLE
+        if is_long and len(self._cells[:_SAMPLE].unique()) > _MOSTLY_DISTINCT * _SAMPLE:
             return self
         return self.coded()
 
@@ -108,7 +119,7 @@ class Column:
         return self._empty()
 
     def _empty(self) -> Mask:
-        return _lengths(self.text) == 0
+        return np.equal(_lengths(self.text), 0)
 
     def mapped(self, change: Callable[[pa.Array], pa.Array]) -> "Column":
         """After a change that looks at each text alone."""
@@ -129,6 +140,21 @@ class Column:
         """Bytes that settle every cell's text, for a hash."""
         return [_lengths(self.texts), self._bytes()]
 
+    def hashes(self) -> NDArray[np.uint64]:
+        """Equal for equal cells, in any block. A text is taken eight bytes at a time."""
+        padded = np.concatenate([self._bytes(), np.zeros(8, np.uint8)])
+        words = np.ndarray(len(padded) - 7, "<u8", padded.data, strides=(1,))
+        lengths = _lengths(self.texts)
+        starts = np.cumsum(lengths) - lengths
+        hashes: NDArray[np.uint64] = pd.util.hash_array(lengths.astype(np.uint64))
+        places = np.arange(len(lengths))
+        for done in range(0, self.longest, 8):
+            places = places[lengths[places] > done]
+            spare_bits = 8 * (8 - np.minimum(lengths[places] - done, 8)).astype(np.uint64)
+            word = words[starts[places] + done] << spare_bits
+            hashes[places] = pd.util.hash_array(hashes[places] ^ word)
+        return hashes
+
     def lacks(self, letters: bytes) -> bool:
         """Whether no cell has any of these ASCII letters. It is far quicker than a pattern."""
         found = self._bytes()
@@ -139,6 +165,11 @@ class Column:
         """Whether it is all visible ASCII, with no spaces."""
         found = self._bytes()
         return not len(found) or bool(found.min() > ord(" ") and found.max() <= ord("~"))
+
+    @property
+    def size(self) -> int:
+        """The bytes of `texts`."""
+        return len(self._bytes())
 
     @property
     def longest(self) -> int:
@@ -220,6 +251,9 @@ class Coded(Column):
 
     def content(self) -> list[NDArray[Any]]:
         return [self.codes.astype(np.int32), *super().content()]
+
+    def hashes(self) -> NDArray[np.uint64]:
+        return super().hashes()[self.codes]
 
     def spread(self, flags: Mask) -> Mask:
         """From a flag for each of `texts`, one for each cell."""

@@ -74,7 +74,7 @@ def frame_grid(frame: "pd.DataFrame") -> tuple[Grid, str]:
     columns = [*map(_series_cells, levels), *(_series_cells(series) for _, series in frame.items())]
     digest = hashlib.sha256(repr(names).encode())
     for part in (part for column in columns for part in column.content()):
-        digest.update(part)
+        digest.update(part.data)
 
     def blocks(_header_row: int, width: int) -> Iterator[Block]:
         size = block_rows(width)

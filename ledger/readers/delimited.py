@@ -96,12 +96,15 @@ def _record_pattern(separator: str) -> re.Pattern[str]:
 def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]:
     """A block and how many rows it took. Arrow parses all but blank, ragged or padded rows."""
     block_rows(width)
-    data = text.encode(errors="replace")
-    is_padded = '"' in text and (f'{separator} "' in text or '\n "' in text)
-    if not (is_padded or _has_blank_line(data)):
+    if not ('"' in text and (f'{separator} "' in text or '\n "' in text)):
         with suppress(pa.ArrowInvalid):
+            data = text.encode(errors="replace")
             columns = _arrow_columns(data, separator, width)
-            return Block(np.arange(row, row + len(columns[0])), columns), len(columns[0])
+            count = len(columns[0])
+            # Searching for a blank line takes as long as the parse, and is mostly needless.
+            is_all_cells = sum(column.size + count for column in columns) == len(data)
+            if is_all_cells or not (text[0] == "\n" or "\n\n" in text):
+                return Block(np.arange(row, row + count), columns), count
     last = [row - 1]
 
     def counted(lines: Iterable[Line]) -> Iterator[Line]:
@@ -110,12 +113,6 @@ def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]
             yield line
 
     return block_of(counted(_lines(text, separator, row)), width), last[0] - row + 1
-
-
-def _has_blank_line(data: bytes) -> bool:
-    """Python's own search for two line feeds takes as long as Arrow's whole parse."""
-    ends = np.frombuffer(data, np.uint8) == ord("\n")
-    return bool(ends[0] or (ends[1:] & ends[:-1]).any())
 
 
 def _arrow_columns(data: bytes, separator: str, width: int) -> list[Column]:

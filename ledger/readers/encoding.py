@@ -11,6 +11,7 @@ from ledger.readers.grid import UnreadableError
 WINDOWS = "windows-1252"
 
 _CHUNK_CHARACTERS = 2**21
+_CHECKED_BYTES = 2**16
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,13 +51,13 @@ def _first_undecodable_row(file: File, encoding: str) -> int | None:
     decoder = codecs.getincrementaldecoder(encoding)()
     passed = 0
     try:
-        for chunk in file.chunks():
+        for chunk in file.chunks(_CHECKED_BYTES):
             if not (encoding == "utf-8" and chunk.isascii() and not decoder.getstate()[0]):
                 decoder.decode(chunk)
             passed += 1
         decoder.decode(b"", final=True)
     except UnicodeError as error:
-        row = 1 + sum(chunk.count(b"\n") for chunk in islice(file.chunks(), passed))
+        row = 1 + sum(chunk.count(b"\n") for chunk in islice(file.chunks(_CHECKED_BYTES), passed))
         if isinstance(error, UnicodeDecodeError):
             row += error.object.count(b"\n", 0, error.start)
         return row

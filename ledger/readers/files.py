@@ -74,10 +74,10 @@ class File:
         if self._current_stamp() != self._stamp:
             raise UnreadableError("changed while it was being read; append it again")
 
-    def chunks(self) -> Iterator[bytes]:
+    def chunks(self, size: int = _CHUNK_BYTES) -> Iterator[bytes]:
         """The whole file in pieces."""
         with self.path.open("rb") as stream:
-            while chunk := stream.read(_CHUNK_BYTES):
+            while chunk := stream.read(size):
                 yield chunk
 
     def first_bytes(self) -> bytes:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Generic, TypeVar
 
+from ledger.readers.grid import Block
+
 T = TypeVar("T")
 
 SAMPLED_BLOCKS = 2
@@ -35,3 +37,31 @@ class FirstBlocksKept(Generic[T]):
             rest = self._rest or islice(self._read(), SAMPLED_BLOCKS, None)
             self._rest = None
             yield from rest
+
+
+class FirstBlockShared:
+    """A grid's `blocks`, whose first is parsed once for the several looks at a table's start."""
+
+    def __init__(self, blocks: Callable[[int, int], Iterator[Block]]) -> None:
+        self._blocks = blocks
+        self._first: dict[tuple[int, int], list[Block]] = {}
+        self._rest: dict[tuple[int, int], Iterator[Block]] = {}
+        self._keeps = True
+
+    def forget(self) -> None:
+        """From now on each reading is a fresh one."""
+        self._keeps = False
+        self._first.clear()
+        self._rest.clear()
+
+    def __call__(self, header_row: int, width: int) -> Iterator[Block]:
+        if not self._keeps:
+            yield from self._blocks(header_row, width)
+            return
+        key = (header_row, width)
+        if key not in self._first:
+            rest = self._blocks(header_row, width)
+            self._first[key] = list(islice(rest, 1))
+            self._rest[key] = rest
+        yield from self._first[key]
+        yield from self._rest.pop(key, None) or islice(self._blocks(header_row, width), 1, None)

@@ -47,7 +47,9 @@ def _pieces(file: File, encoding: str) -> Iterator[tuple[int, str]]:
 def _columns(text: str, row: int) -> tuple[list[int], dict[str, Column]]:
     lines = text.split("\n")
     if table := _regular_table(text, lines, row):
-        columns = {name: typed_column(table[name].combine_chunks()) for name in table.schema.names}
+        # As text, since a block with an irregular line is, and all must be hashed alike.
+        typed = {name: typed_column(table[name].combine_chunks()) for name in table.schema.names}
+        columns = {name: Column(column.text) for name, column in typed.items()}
         return list(range(row, row + len(lines))), columns
     records = {at: _record(line, at) for at, line in enumerate(lines, row) if line.strip()}
     names = dict.fromkeys(name for record in records.values() for name in record)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ledger.readers.column import repeated
 from ledger.readers.control import Count, Piece
-from ledger.readers.first_blocks import FirstBlocksKept
+from ledger.readers.first_blocks import FirstBlockShared, FirstBlocksKept
 from ledger.readers.grid import Block, Grid
 from ledger.readers.layouts import ACTUALS, ESTIMATES
 from ledger.readers.mapping import Mapping
@@ -30,6 +30,8 @@ class MappedTable(Table):
     """Finds its own header, since a lookup or a template may supply some of its columns."""
 
     def __init__(self, source: Source, grid: Grid, mapping: Mapping) -> None:
+        self._shared = FirstBlockShared(grid.blocks)
+        grid = replace(grid, blocks=self._shared)
         rules = self._rules = RowRules(grid, mapping)
         super().__init__(source, rules.grid, rules.header, mapping)
         self._raw = grid
@@ -67,6 +69,7 @@ class MappedTable(Table):
         self._openings.offer()
         if not self.grid.is_frame:  # a file of cash may wait among hundreds, and may yet change
             self._judged.forget()
+            self._shared.forget()
 
     @cached_property
     def _spelling(self) -> Spelling:

@@ -73,7 +73,7 @@ def parse_numbers(
 def _depends_on_mark(column: Column) -> bool:
     if column.is_numeric:
         return False
-    if _any_match(column.texts[:64], NEEDS_MARK):
+    if any(re.search(NEEDS_MARK, text) for text in column.texts[:8].to_pylist()):
         return True
     return not column.lacks(b".,") and _any_match(column.texts, NEEDS_MARK)
 

@@ -28,9 +28,9 @@ def fifteen_digits(values: Floats) -> Floats:
     size = np.abs(values)
     usual = (size >= _DECADES[0]) & (size < _DECADES[-1])
     safe = size if usual.all() else np.where(usual, size, 1.0)
-    decades = _DECADES_BELOW[safe.view(np.int64) >> 52]
-    places = 15 - _SMALLEST_POWER - decades - (safe >= _DECADES[decades])
-    scales = _EXACT_POWERS[places]
+    decades = _DECADES_BELOW.take(safe.view(np.int64) >> 52)
+    places = 15 - _SMALLEST_POWER - decades - (safe >= _DECADES.take(decades))
+    scales = _EXACT_POWERS.take(places)
     shifted = safe * scales
     digits = np.floor(shifted)
     past_half = shifted - digits - _HALF

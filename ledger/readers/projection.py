@@ -103,10 +103,11 @@ def _read_block(rows: Rows, projection: Projection) -> tuple[dict[str, Any], lis
 def _estimates(rows: Rows, projection: Projection) -> Integers:
     """Which estimate each row belongs to, by what its keys mean and not how they are spelt."""
     keys = [coded_values(rows, name, _KEY_SCHEMAS[name]) for name in ESTIMATE_KEYS]
-    combined, firsts = combinations([codes for codes, _ in keys])
+    varying = [codes for codes, values in keys if len(values) > 1] or [keys[0][0]]
+    combined, firsts = combinations(varying)
     found = projection.estimates
     numbers = np.zeros(len(firsts), np.int64)
-    for at in np.lexsort([codes[firsts] for codes, _ in reversed(keys)]):
+    for at in np.lexsort([codes[firsts] for codes in reversed(varying)]):
         labels = tuple(values[codes[firsts[at]]] or None for codes, values in keys)
         numbers[at] = found.setdefault(labels, len(found))
     return numbers[combined]

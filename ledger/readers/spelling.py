@@ -1,18 +1,25 @@
 """The decimal mark and the order of day and month: each decided once, for the whole table."""
 
 import datetime as dt
+import re
 from collections import Counter
 from functools import cached_property
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.dates import order_shown, parse_date, without_times
 from ledger.readers.numbers import NEEDS_MARK, mark_votes
 from ledger.readers.options import DateOrder, DecimalMark
 from ledger.readers.table import Table
 
 _SAMPLE = 2000
+_NO_THOUSANDS = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
+
+
+def _shows_point(column: Column) -> bool:
+    return any(map(_NO_THOUSANDS.fullmatch, column[:8].to_pylist()))
 
 
 class Spelling:
@@ -37,6 +44,8 @@ class Spelling:
         names = {*header.layout.numbers, *header.vectors, *header.across} & set(header.columns)
         for cells in self._table.cells():
             written = [cells.columns[n] for n in names if not cells.columns[n].is_numeric]
+            if any(map(_shows_point, written)) and all(c.floats is not None for c in written):
+                return "point"  # no number that a program could have written votes for a comma
             for first in range(0, len(cells.rows), _SAMPLE) if written else ():
                 sample = pa.concat_arrays([column.text.slice(first, _SAMPLE) for column in written])
                 point, comma = mark_votes(

@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from ledger.control import Stage, Tally
 from ledger.events import Estimate
 from ledger.readers.actuals import without_ignored_types
-from ledger.readers.column import Column, repeated
+from ledger.readers.column import Coded, Column, repeated
 from ledger.readers.control import Count
 from ledger.readers.grid import Floats, Integers, block_rows, printable
 from ledger.readers.precision import fifteen_digits
@@ -28,7 +29,7 @@ from ledger.vocabulary import VECTORS
 
 Batches = Callable[[], Iterable[pa.RecordBatch]]
 
-_FEWEST_TO_MERGE = 100_000
+_FEWEST_TO_MERGE = 250_000
 _FINE = 2.0**26
 _PARTS = ("whole", "fine", "rest")
 _CASH_KEYS = ("date", "cohort", "type", "currency", "incurred", "layer")
@@ -46,7 +47,7 @@ class _Sums:
 
     def add(self, rows: pa.Table) -> None:
         self.rows += len(rows)
-        self._parts.append(self._grouped(rows))
+        self._parts.append(rows)
         if sum(map(len, self._parts[1:])) > max(len(self._parts[0]), _FEWEST_TO_MERGE):
             self._parts = [self._merged()]
 
@@ -54,15 +55,30 @@ class _Sums:
         return self._merged().sort_by("row").combine_chunks()
 
     def _merged(self) -> pa.Table:
-        return self._grouped(pa.concat_tables(self._parts, promote_options="default"))
-
-    def _grouped(self, rows: pa.Table) -> pa.Table:
+        rows = pa.concat_tables(self._parts, promote_options="default")
         others = [name for name in rows.column_names if name not in self._keys]
         ways = [(name, "min" if name == "row" else "sum") for name in others]
         found = rows.group_by(self._keys, use_threads=False).aggregate(ways)
         columns = {name: found[name] for name in self._keys}
         columns |= {name: found[f"{name}_{way}"] for name, way in ways}
         return pa.table(columns)
+
+
+class _Key:
+    """Numbers a column's texts through the whole file, since numbers are quicker to group by."""
+
+    def __init__(self, is_respelt: bool) -> None:
+        self._is_respelt = is_respelt
+        self._numbers: dict[str, int] = {}
+
+    def numbers(self, column: Column) -> NDArray[np.int32]:
+        coded = column.coded().mapped(plain) if self._is_respelt else column.coded()
+        known = self._numbers
+        numbers = [known.setdefault(text, len(known)) for text in coded.texts.to_pylist()]
+        return np.array(numbers, np.int32)[coded.codes]
+
+    def column(self, numbers: Integers) -> Column:
+        return Coded.of(numbers, pa.array(list(self._numbers), pa.string()))
 
 
 def amount_columns(table: Table) -> list[str]:
@@ -86,15 +102,14 @@ def summed_estimates(
     table: Table, spelling: Spelling, blocks: Iterable[Cells], count: Count
 ) -> list[Cells]:
     """The table as if the model had written it by cohort. Flows, levels and balances all add up."""
-    amounts, keys = amount_columns(table), key_columns(table)
+    amounts = amount_columns(table)
+    keys = {name: _Key(is_respelt=name == "period") for name in key_columns(table)}
     sums = _Sums(["all", *keys])
     for cells in blocks:
         if not len(rows := without_ignored_types(Rows(table, spelling, cells))):
             continue
         columns = {"all": np.zeros(len(rows), np.int8), "row": rows.row_numbers}
-        columns |= {name: rows.cells(name) for name in keys}
-        if "period" in keys:
-            columns["period"] = rows.column("period").coded().mapped(plain).text
+        columns |= {name: key.numbers(rows.column(name)) for name, key in keys.items()}
         for name in amounts:
             values = rows.numbers(name).values
             columns |= {f"{part} {name}": each for part, each in _split(values).items()}
@@ -109,7 +124,7 @@ def summed_estimates(
     for at, parts in enumerate(table.currencies.values()):
         parts.append(total.filter(pc.field(f"currency {at}") > 0)["row"].to_numpy())
     size = block_rows(len(table.header.columns))
-    return [_as_cells(table, batch) for batch in total.to_batches(size)]
+    return [_as_cells(table, batch, keys) for batch in total.to_batches(size)]
 
 
 def _taken_currencies(table: Table, rows: Rows) -> dict[str, Integers]:
@@ -127,12 +142,13 @@ def _split(values: Floats) -> dict[str, pa.Array]:
     whole = np.rint(values)
     fine = np.rint((values - whole) * _FINE) / _FINE
     parts = (whole, fine, values - whole - fine)
-    return {name: pa.array(x, from_pandas=True) for name, x in zip(_PARTS, parts, strict=True)}
+    has_gaps = bool(np.isnan(values).any())
+    return {name: pa.array(x, from_pandas=has_gaps) for name, x in zip(_PARTS, parts, strict=True)}
 
 
-def _as_cells(table: Table, sums: pa.RecordBatch) -> Cells:
+def _as_cells(table: Table, sums: pa.RecordBatch, keys: dict[str, _Key]) -> Cells:
     columns: dict[str, Column] = dict.fromkeys(table.header.columns, repeated("", len(sums)))
-    columns |= {name: Column(sums[name]).compact() for name in key_columns(table)}
+    columns |= {name: key.column(sums[name].to_numpy()) for name, key in keys.items()}
     for name in amount_columns(table):
         whole, fine, rest = (sums[f"{p} {name}"].to_numpy(zero_copy_only=False) for p in _PARTS)
         values = fifteen_digits(whole + (fine + rest))

@@ -28,6 +28,7 @@ class SummedRows:
         read = {header.columns[name] for name in (*amount_columns(table), *key_columns(table))}
         self._named = [at for at, label in enumerate(header.labels) if label or at in read]
         self._summed_over = set(self._named) - read
+        self._amounts = {header.columns[name] for name in amount_columns(table)}
         self._prints: list[NDArray[np.uint64]] = []
         self._rows: list[NDArray[np.uint32]] = []
         self._totals: dict[tuple[int, str], int] = {}
@@ -45,10 +46,11 @@ class SummedRows:
                 amounts = piece.amounts[at][added]
                 has_money |= amounts != 0
                 hashes = pd.util.hash_array(amounts)
+            elif at in self._amounts:
+                hashes = rows.columns[at].hashes()[added]
             else:
                 coded = rows.columns[at].filter(added).coded()
-                texts = coded.texts.to_numpy(zero_copy_only=False)
-                hashes = pd.util.hash_array(texts, categorize=False)[coded.codes]
+                hashes = coded.hashes()
                 if at in self._summed_over:
                     self._find_totals(at, coded, piece, added)
             prints = prints * _MIXER + hashes

@@ -8,6 +8,8 @@ from ledger.readers.dates import MONTHS
 
 STEMS = "(?i)tota|sum|somm|gesamt|overall|\\ball\\b"
 """Every such label holds one of these, so most columns need no closer look."""
+IN_EVERY_STEM = b"aAmM"
+"""Each stem has one of these letters, which dates and numbers lack."""
 
 _TOTAL = (
     r"(?P<sure>(?:grand|sub|sous|running|zwischen|gesamt|end)[ -]?)?"

@@ -20,7 +20,7 @@ from ledger.readers.names import key
 from ledger.readers.numbers import NEEDS_MARK, mark_votes, parse_numbers
 from ledger.readers.options import DecimalMark
 from ledger.readers.statements import type_meant
-from ledger.readers.total_words import STEMS, TotalLabel, total_label
+from ledger.readers.total_words import IN_EVERY_STEM, STEMS, TotalLabel, total_label
 from ledger.vocabulary import BALANCE_VECTORS, LEVEL_VECTORS
 
 _REMEMBERED = 200
@@ -116,8 +116,10 @@ class Totals:
         for at, column in texts.items():
             if unlabelled.any():
                 unlabelled &= column.empty
-            if not column.is_numeric and _may_hold_totals(column.texts):
-                distinct = column.filter(column.matching(STEMS)).coded().texts
+            if _may_hold_totals(column):
+                distinct = column.texts.filter(
+                    pc.match_substring_regex(column.texts, STEMS)
+                ).unique()
                 labels = [text for text in distinct.to_pylist() if self._label(at, text)]
                 if self._names.get(at) == "cohort" and len(labels) < _REMEMBERED:
                     labels = [text for text in labels if not _is_often(column, text)]
@@ -275,7 +277,10 @@ class Totals:
         return np.column_stack(values) if values else np.zeros((len(block.rows), 0))
 
 
-def _may_hold_totals(texts: pa.Array) -> bool:
+def _may_hold_totals(column: Column) -> bool:
+    if column.is_numeric or column.lacks(IN_EVERY_STEM):
+        return False
+    texts = column.texts
     whole = pc.binary_join(pa.LargeListArray.from_arrays([0, len(texts)], texts), " ")
     return bool(pc.match_substring_regex(whole, STEMS)[0].as_py())
 

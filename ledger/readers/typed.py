@@ -5,6 +5,7 @@ import re
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -40,6 +41,9 @@ class Numeric(Column):
 
     def content(self) -> list[NDArray[Any]]:
         return [self.empty, self._cells.fill_null(0).to_numpy()]
+
+    def hashes(self) -> NDArray[np.uint64]:
+        return pd.util.hash_array(self._floats())
 
     def _empty(self) -> Mask:
         return mask(self._cells.is_null())
