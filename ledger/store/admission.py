@@ -96,7 +96,7 @@ class Admission:
         rows = self._rows
         for name in ("cohort", "reference", *LABELS):
             texts = pc.unique(rows[name]) if name == "cohort" else rows[name]
-            if pc.any(pc.match_substring_regex(texts, _CONTROL)).as_py():
+            if pc.all(pc.ascii_is_printable(texts)).as_py() is False:
                 found = pc.match_substring_regex(rows[name], _CONTROL)
                 self._refuse(found, name, "holds a control character")
         for name in ("reference", *LABELS):

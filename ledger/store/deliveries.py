@@ -217,6 +217,13 @@ class Deliveries:
         )
         return [DayTotal(row[0], row[1], _day(row[2]), *row[3:]) for row in sorted(rows)]
 
+    def rows_a_day(self, stretches: Collection[Stretch]) -> dict[dt.date, int]:
+        """How many actuals each day has. It costs a fraction of `day_totals`."""
+        spans = (Ranges(each[:2] for each in stretches) & self._book.in_force).spans
+        sql = f"SELECT date, count(*) {self._session.spans('actuals')} GROUP BY date"
+        rows = self._session.rows(sql, spans=spans) if spans else []
+        return {_day(date): count for date, count in rows}
+
     def copies(self, stretches: Collection[Stretch]) -> list[DayTotal]:
         """For each payment of a policy that its file repeats under new references: the repeats."""
         if not (stretches and labels.are_stored(self._session)):

@@ -101,6 +101,8 @@ Index("events_by_cohort", events.c.cohort)
 Index("runs_by_cohort", runs.c.cohort)
 
 _ALEMBIC_LOCK = threading.Lock()  # Alembic keeps its context in module globals
+_DEFINITIONS = "SELECT sql FROM sqlite_master WHERE sql IS NOT NULL ORDER BY rowid"
+_NEW_SQLITE_BOOK: dict[str, list[str]] = {}
 
 
 def key_of(table: Table) -> str:
@@ -114,7 +116,24 @@ def tables_of(format: str) -> list[Table]:
 
 
 def migrate(connection: Connection) -> None:
-    """Bring the schema to `FORMAT`, inside the caller's transaction."""
+    """Bring the schema to `FORMAT`, inside the caller's transaction.
+
+    Alembic takes longer than a small batch does. So it makes a process's first SQLite book, and
+    later ones are made by the statements that SQLite kept of that.
+    """
+    run = connection.exec_driver_sql
+    is_blank = connection.dialect.name == "sqlite" and not run(_DEFINITIONS).all()
+    if is_blank and FORMAT in _NEW_SQLITE_BOOK:
+        for statement in _NEW_SQLITE_BOOK[FORMAT]:
+            run(statement)
+        return
+    _run_alembic(connection)
+    if is_blank:
+        stamp = f"INSERT INTO {VERSION_TABLE} VALUES ('{FORMAT}')"
+        _NEW_SQLITE_BOOK[FORMAT] = [*run(_DEFINITIONS).scalars(), stamp]
+
+
+def _run_alembic(connection: Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
