@@ -35,7 +35,8 @@ def parquet_grid(file: File) -> Grid:
         file.check_unchanged()
         done = 0
         try:
-            with pq.ParquetFile(file.path, read_dictionary=texts) as parquet:
+            # What Arrow buffers ahead it keeps until the end, so memory would grow with the file.
+            with pq.ParquetFile(file.path, read_dictionary=texts, pre_buffer=False) as parquet:
                 for batch in parquet.iter_batches(block_rows(width), use_threads=False):
                     batch.validate(full=True)
                     places = np.arange(done, done + len(batch))
