@@ -11,7 +11,7 @@ LARGEST_AMOUNT = 1e14
 
 
 def _printable(text: str) -> str:
-    if any(ord(letter) < 32 or 127 <= ord(letter) < 160 for letter in text):
+    if not text.isprintable() and any(ord(k) < 32 or 127 <= ord(k) < 160 for k in text):
         raise ValueError("holds a control character")
     return text
 

@@ -45,7 +45,7 @@ class Estimate(Event):
             raise ValueError("an estimate needs rows, and one value of each vector for each")
         if (self.end < self.start).any() or (self.start[1:] <= self.end[:-1]).any():
             raise ValueError("rows must be in order and must not overlap")
-        if not all((np.abs(vector) < np.inf).all() for vector in self.vectors.values()):
+        if not np.isfinite(list(self.vectors.values())).all():
             raise ValueError("every value must be a finite number")
         return self
 

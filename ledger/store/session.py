@@ -106,7 +106,7 @@ class Session:
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(_insert_sql(table, 1), rows)
+            cursor.executemany(_insert_sql(table, ["?"] * len(table.columns), 1), rows)
 
     def insert_columns(self, table: Table, columns: pa.Table) -> None:
         """Add many rows at once."""
@@ -116,15 +116,19 @@ class Session:
             with cursor.copy(f"COPY {table.name} FROM STDIN (FORMAT csv)") as copy:
                 copy.write(_as_csv(columns))
             return
-        width = columns.num_columns
+        given = [column for column in columns.columns if column.null_count < len(column)]
+        marks = ["?" if column.null_count < len(column) else "NULL" for column in columns.columns]
+        width = len(given)
         values: list[object] = [None] * (width * len(columns))
-        for place, column in enumerate(columns.columns):
+        for place, column in enumerate(given):
             values[place::width] = _as_objects(column)
         step = width * _ROWS_A_STATEMENT
         whole = len(values) - len(values) % step
         groups = (values[first : first + step] for first in range(0, whole, step))
-        cursor.executemany(_insert_sql(table, _ROWS_A_STATEMENT), groups)
-        self.insert(table, (values[at : at + width] for at in range(whole, len(values), width)))
+        if whole:
+            cursor.executemany(_insert_sql(table, marks, _ROWS_A_STATEMENT), groups)
+        rest = (values[at : at + width] for at in range(whole, len(values), width))
+        cursor.executemany(_insert_sql(table, marks, 1), rest)
 
 
 def _as_json(values: Sequence[object]) -> str:
@@ -132,14 +136,15 @@ def _as_json(values: Sequence[object]) -> str:
     return json.dumps(values, ensure_ascii=False)
 
 
-def _insert_sql(table: Table, rows: int) -> str:
-    row = f"({', '.join('?' * len(table.columns))})"
+def _insert_sql(table: Table, marks: Sequence[str], rows: int) -> str:
+    row = f"({', '.join(marks)})"
     return f"INSERT INTO {table.name} VALUES {', '.join([row] * rows)}"
 
 
 def _as_objects(column: pa.ChunkedArray) -> list[object]:
-    if column.null_count == len(column):
-        return [None] * len(column)
+    """sqlite3 looks for an adapter for each `None` and `bytes`, but not for a `bytearray`."""
+    if pa.types.is_binary(column.type) and not column.null_count:
+        return list(map(bytearray, column.to_numpy()))
     values: list[object] = column.to_pylist() if column.null_count else column.to_numpy().tolist()
     return values
 

@@ -69,10 +69,7 @@ def _of_file(
     business: set[dt.date],
 ) -> Iterator[Doubt]:
     file = arrivals.file(source)
-    days = arrivals.book.day_totals(cash)
-    own = events.copy()
-    for day in days:
-        own[day.date] += day.rows
+    own = events + Counter(arrivals.book.rows_a_day(cash))
     gap = _gap_in_book(own, others, business, file.recorded) or _gap_in_file(own)
     if not gap or (not arrivals.batch and gap[1] <= arrivals.last):
         return
@@ -82,8 +79,8 @@ def _of_file(
         f"The file has {counted(count, 'event')} dated {far} or later, {(far - before).days:,} "
         f"days after the date before, {before}. Is the year right?"
     )
-    for day in days:
-        if day.date >= far and arrivals.covers(day.cohort):
+    for day in arrivals.book.day_totals(cash, first=far):
+        if arrivals.covers(day.cohort):
             amount = abs(major([day])) * arrivals.rate(day.currency, day.date)
             yield Doubt("date_far_ahead", day.cohort or "no cohort", detail, file.name, amount)
     if any(date >= far for date in events):
