@@ -178,7 +178,8 @@ def _falling(
     amounts = amounts * counts
     if not by_layer:
         cell = np.arange(len(amounts))[:, None] * amounts.shape[1] + first_layers(layers)
-        amounts = np.bincount(cell.ravel(), amounts.ravel(), amounts.size).reshape(amounts.shape)
+        sums = np.bincount(cell.ravel(), amounts.ravel(), amounts.size)
+        amounts = np.asarray(sums, dtype=np.float64).reshape(amounts.shape)
     interval, column = np.nonzero(amounts)
     return amounts[interval, column], column, falls[interval, 0], stops[interval, 0]
 

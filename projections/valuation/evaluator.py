@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from operator import is_
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from projections.valuation.layers import Layers
 from projections.valuation.market import CurveChoice, Market
 from projections.valuation.measures import Measure, OwnCurves
 from projections.valuation.sharing import places
-from projections.valuation.sums_to_come import from_each_point, to_come
+from projections.valuation.sums_to_come import RunOff, from_each_point, to_come
 from projections.valuation.timing import (
     FLOWS,
     as_given,
@@ -40,14 +39,6 @@ class InPeriod(NamedTuple):
     """The same with interest to the period's end."""
     interest: Floats
     """Interest on those amounts and on all later ones, from the period's start."""
-
-
-class _RunOff(NamedTuple):
-    """One measure's sums from each grid point from `first` on, curve by curve, with its factors."""
-
-    first: int
-    curves: tuple[Floats, ...]
-    sums: list[tuple[Floats, Floats | None]]
 
 
 class Evaluator:
@@ -75,7 +66,7 @@ class Evaluator:
         """By layer, the flat curve of each effective yield that has been solved for."""
         self.joined: Ints = np.zeros(0, dtype=np.int64)
         self._blend: Floats | None = None
-        self._run_off: dict[tuple[Measure, bool], _RunOff] | None = None
+        self._run_off: dict[tuple[Measure, bool], RunOff] | None = None
 
     @property
     def weights(self) -> Floats:
@@ -153,20 +144,14 @@ class Evaluator:
         """The same as `_summed`, to the last bit."""
         assert self._run_off is not None
         curves = (self.fixed.current(on), self.varying.current(on)) if on else ()
-        key = measure, bool(on)
-        kept = self._run_off.get(key)
-        if not (kept and kept.first <= at and all(map(is_, curves, kept.curves))):
+        kept = self._run_off.get((measure, bool(on)))
+        if not (kept and kept.serves(at, curves)):
+            kept = self._run_off[measure, bool(on)] = RunOff(at, curves, len(self.layers.each))
             rows = slice(at, None)
-            sums = []
             for amounts, factors in self.terms(measure, rows, None, on):
                 moments = None if factors is None else self.moments(measure, factors, rows, None)
-                sums.append((from_each_point(amounts, moments), factors))
-            kept = self._run_off[key] = _RunOff(at, curves, sums)
-        value = np.zeros(len(self.layers.each))
-        for sums_from, factors in kept.sums:
-            later = sums_from[at - kept.first]
-            value += later if factors is None else later / factors[at]
-        return value
+                kept.add(amounts, moments, factors)
+        return kept.value(at)
 
     def at_recognition(self, measure: Measure, columns: Ints, on: dt.date | None = None) -> Floats:
         """The measure of each layer at its own start."""

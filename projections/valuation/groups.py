@@ -16,6 +16,7 @@ from ledger.facts import Recorded
 from projections.arithmetic.arrays import Floats, Ints
 from projections.valuation import acquired_claims, actuals, blend, resuming
 from projections.valuation.after_cover import RollToIncurred
+from projections.valuation.batches import batches, within_bounds
 from projections.valuation.cohorts import Cohort
 from projections.valuation.dated_settings import SettingChange
 from projections.valuation.evaluator import Evaluator
@@ -26,7 +27,7 @@ from projections.valuation.market import CurveChoice, Market
 from projections.valuation.measures import Measure, Needs
 from projections.valuation.model_corrections import with_corrections
 from projections.valuation.period_roll import PeriodRoll
-from projections.valuation.periods import Periods, end_of_day
+from projections.valuation.periods import Periods
 from projections.valuation.projected_claims import ProjectedClaims
 from projections.valuation.schedule import (
     Schedule,
@@ -38,11 +39,6 @@ from projections.valuation.service_provided import with_service_provided
 from projections.valuation.standing import Standing, table_of
 from projections.valuation.tables import Table, Valuation, stacked
 from projections.valuation.timing import over_the_cover, timings_of
-
-MOST_CELLS = 150_000
-"""Intervals x layers in one vector. Beyond this the arrays no longer stay in the cache."""
-_FEWEST_LAYERS = 64
-"""With fewer in a batch, numpy spends longer on being called than on the arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +97,7 @@ class Valuer:
             timings = timings_of(terms), frozenset(own_pattern(k, terms) for k in schedule.layers)
             groups[timings, not terms.fixed_curve, _has_fund(terms), odd].append(schedule)
         for group in groups.values():
-            for batch in self._batches(group):
+            for batch in batches(group, self.periods):
                 yield from self._halve(batch, events, amounts)
 
     def _schedule(
@@ -123,44 +119,20 @@ class Valuer:
         schedule = with_service_provided(schedule, provided, needs.measures, periods)
         return replace(schedule, standing=standing) if standing else schedule
 
-    def _batches(self, schedules: list[Schedule]) -> Iterator[list[Schedule]]:
-        """Cohorts whose layers begin in the same periods go together, so that no column is idle."""
-        alike: dict[tuple[int, ...], list[Schedule]] = defaultdict(list)
-        for each in schedules:
-            begins = [self.periods.holding_day(layer.date) for layer in each.layers]
-            since = self.first - 1 if each.standing else 0
-            alike[tuple([max(period, since) for period in begins])].append(each)
-        batch: list[Schedule] = []
-        for key in sorted(alike):
-            if sum(len(each.layers) for each in batch) >= _FEWEST_LAYERS:
-                yield batch
-                batch = []
-            batch += alike[key]
-        yield batch
-
     def _halve(
         self,
-        schedules: list[Schedule],
+        schedules: Sequence[Schedule],
         events: Mapping[str, Sequence[Recorded[Event]]],
         amounts: pd.DataFrame,
     ) -> Iterator[Valuation]:
-        """The grid has at least every month, and whether it has too much more shows once made."""
-        each = [layer for schedule in schedules for layer in schedule.layers]
-        ends = (estimate.end[-1].item() for layer in each for estimate in layer.estimates)
-        last = max(ends, default=self.periods.eve)
-        cells = len(each) * int(end_of_day(last) - self.periods.edges[0])
-        is_run_off = all(k.standing and not k.changes for k in schedules)  # its cells are read once
-        most = MOST_CELLS * (4 if is_run_off else 1)
-        if cells <= most or len(schedules) == 1:
-            layers = self._cover(schedules)
-            cells = len(layers.grid) * len(layers.each)
-            if cells <= 2 * most or len(schedules) == 1:
-                yield self._value(schedules, layers, events, amounts)
-                return
-        parts = min(-(-cells // most), len(schedules))
-        size = -(-len(schedules) // parts)
-        for start in range(0, len(schedules), size):
-            yield from self._halve(schedules[start : start + size], events, amounts)
+        """Divides a batch again if odd dates have made its grid more than twice too large."""
+        layers = self._cover(schedules)
+        parts = within_bounds(schedules, len(layers.grid) * len(layers.each) // 2)
+        if len(parts) == 1:
+            yield self._value(schedules, layers, events, amounts)
+            return
+        for part in parts:
+            yield from self._halve(part, events, amounts)
 
     def _cover(self, schedules: Sequence[Schedule]) -> Layers:
         layers = self._layers(schedules, new_layers=self.needs.new_layers)

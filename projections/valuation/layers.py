@@ -130,13 +130,13 @@ class Layers:
             records = self.provided.setdefault(periods.holding_day(record.date), [])
             records += [Revision(record, cohort, reached)] if reached else []
         turns: dict[int, int] = {}
-        reached: dict[tuple[object, ...], list[int]] = {}
+        by_reach: dict[tuple[object, ...], list[int]] = {}
         for change in schedule.changes:
             reach = change.date, change.layer, bool(change.version), len(self.each)
-            if reach not in reached:  # a day's runs mostly reach the same layers
+            if reach not in by_reach:  # a day's runs mostly reach the same layers
                 own = enumerate(self.each[first:], first)
-                reached[reach] = [column for column, layer in own if change.reaches(layer)]
-            layers = reached[reach]
+                by_reach[reach] = [column for column, layer in own if change.reaches(layer)]
+            layers = by_reach[reach]
             if not layers:  # its layers are all in another view, or later than a change of settings
                 continue
             period = periods.holding_day(change.date)

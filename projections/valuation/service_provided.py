@@ -80,7 +80,7 @@ def _known_from(change: Change, schedule: Schedule, *, reaches_back: bool) -> fl
     dated = end_of_day(change.date)
     if not change.estimates:
         return dated
-    first_row = start_of_day(max([estimate.start.item(0) for estimate in change.estimates]))
+    first_row = max(start_of_day(each.start[0].item()) for each in change.estimates)
     if not reaches_back:
         return max(first_row, dated)
     begins = (layer.begins for layer in schedule.layers if change.reaches(layer))

@@ -6,6 +6,7 @@ pass give the sum from every point, which is how a long run-off is read.
 """
 
 from functools import cache
+from operator import is_
 
 import numpy as np
 
@@ -25,16 +26,40 @@ def from_each_point(amounts: Floats, factors: Floats | None = None) -> Floats:
     return np.asarray(np.cumsum(values[::-1], axis=0)[::-1])
 
 
+class RunOff:
+    """One measure's value at each grid point from `first` on, while the estimates stand still."""
+
+    def __init__(self, first: int, curves: tuple[Floats, ...], layers: int) -> None:
+        """`curves` are the current discount factors that it is read on, if any."""
+        self._first = first
+        self._curves = curves
+        self._layers = layers
+        self._parts: list[tuple[Floats, Floats | None]] = []
+
+    def add(self, amounts: Floats, moments: Floats | None, factors: Floats | None) -> None:
+        """Some amounts, the factors at the moments when they fall, and those at each point."""
+        self._parts.append((from_each_point(amounts, moments), factors))
+
+    def serves(self, at: int, curves: tuple[Floats, ...]) -> bool:
+        """Whether it can give the value at a point, on some current curves."""
+        return self._first <= at and all(map(is_, curves, self._curves))
+
+    def value(self, at: int) -> Floats:
+        """By layer."""
+        value = np.zeros(self._layers)
+        for sums, factors in self._parts:
+            later = sums[at - self._first]
+            value += later if factors is None else later / factors[at]
+        return value
+
+
 def _in_one_pass(amounts: Floats, factors: Floats | None) -> Floats:
     """Twice as fast as multiplying and then adding, since it stores no products."""
-    sums: Floats
     if factors is None:
-        sums = np.einsum("ij->j", amounts[::-1])
-    elif factors.shape[1] == 1:
-        sums = np.einsum("ij,i->j", amounts[::-1], factors[::-1, 0])
-    else:
-        sums = np.einsum("ij,ij->j", amounts[::-1], factors[::-1])
-    return sums
+        return np.asarray(np.einsum("ij->j", amounts[::-1]))
+    if factors.shape[1] == 1:
+        return np.asarray(np.einsum("ij,i->j", amounts[::-1], factors[::-1, 0]))
+    return np.asarray(np.einsum("ij,ij->j", amounts[::-1], factors[::-1]))
 
 
 @cache
