@@ -52,10 +52,13 @@ class Valuation:
         return replace(self, standing=stacked([]))
 
     def without_measures(self, names: Collection[str]) -> "Valuation":
-        """As if some measures had not been asked for."""
-        tables = (getattr(self, each.name).items() for each in fields(self))
-        return Valuation(
-            *({k: v for k, v in t if k.partition(".")[0] not in names} for t in tables)
+        """As if some measures of remaining cover had not been asked for."""
+
+        def rest(table: Table) -> Table:
+            return {k: v for k, v in table.items() if "." not in k or k.split(".")[0] not in names}
+
+        return replace(
+            self, layers=rest(self.layers), changes=rest(self.changes), vintages=rest(self.vintages)
         )
 
     def without(self, cohorts: Collection[str]) -> "Valuation":

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from hashlib import sha256
 
@@ -92,8 +93,7 @@ class SnapshotCache:
             else:
                 firsts.update(dict.fromkeys(held, 0))
         if kept and not self._scope.detail:
-            unasked = {name for group in self._scope.groups(names) for name in group.needs.detail}
-            kept = [each.without_measures(unasked) for each in kept]
+            kept = list(self._without_detail(kept, names))
         readings = []
         for first in sorted(set(firsts.values())):
             standing = {
@@ -103,6 +103,16 @@ class SnapshotCache:
             alike = [name for name in names if firsts[name] == first]
             readings += estimates.readings(alike, first, standing)
         return Chunk(names, readings, kept, is_to_be_kept=not self._is_outlook)
+
+    def _without_detail(self, kept: list[Valuation], names: list[str]) -> Iterator[Valuation]:
+        """What one model asks for only in detail, another may always need."""
+        alike: dict[frozenset[str], list[str]] = defaultdict(list)
+        for group in self._scope.groups(names):
+            unasked = frozenset(group.needs.detail.keys() - group.needs.measures.keys())
+            alike[unasked] += [cohort.name for cohort in group.cohorts]
+        for unasked, cohorts in alike.items():
+            others = set(names).difference(cohorts)
+            yield from (each.without(others).without_measures(unasked) for each in kept)
 
     def keep(self, names: list[str], outcome: Outcome) -> None:
         write, valuation = self._folder.write, outcome.valuation
