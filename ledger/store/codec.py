@@ -18,6 +18,7 @@ Fields = dict[str, Any]
 UPCASTERS: dict[tuple[str, int], Callable[[Fields], Fields]] = {}
 """By kind and version: turns a stored body into that of the next version."""
 
+_NOTHING_ELSE: Fields = {"__pydantic_extra__": None, "__pydantic_private__": None}
 _SUBJECTS = ("asset", "cohort", "curve", "spread", "currency")
 
 
@@ -152,7 +153,7 @@ def decode(kind: str, version: int, date: str, cohort: str, body: str, data: byt
 def _like(template: Event, fields: Fields) -> Event:
     """A copy with other fields, made as unpickling makes one. `model_copy` takes far longer."""
     event = object.__new__(type(template))
-    event.__setstate__({"__dict__": fields, "__pydantic_fields_set__": set(fields)})
+    event.__setstate__(_NOTHING_ELSE | {"__dict__": fields, "__pydantic_fields_set__": set(fields)})
     return event
 
 
