@@ -358,7 +358,7 @@ class Book:
         `corrections()`, `manual_journals()` and `findings()`.
         """
         requests = _to_close(as_of, bases, settings, treat)
-        closed = closing.close(self._store, requests, dry_run=True)
+        closed = closing.close(self._store, requests, is_preview=True)
         _warn(closed.warnings)
         return closed
 

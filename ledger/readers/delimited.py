@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ledger.readers import limits
+from ledger.readers.column import Column
 from ledger.readers.encoding import WINDOWS, text_chunks
 from ledger.readers.files import File
 from ledger.readers.grid import Block, Grid, Line, UnreadableError, block_of, block_rows, quoted
@@ -95,10 +96,15 @@ def _record_pattern(separator: str) -> re.Pattern[str]:
 def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]:
     """A block and how many rows it took. Arrow parses all but blank, ragged or padded rows."""
     block_rows(width)
-    if not (text[0] == "\n" or "\n\n" in text or f'{separator} "' in text or '\n "' in text):
+    if not ('"' in text and (f'{separator} "' in text or '\n "' in text)):
         with suppress(pa.ArrowInvalid):
-            columns = _arrow_columns(text, separator, width)
-            return Block(np.arange(row, row + len(columns[0])), columns), len(columns[0])
+            data = text.encode(errors="replace")
+            columns = _arrow_columns(data, separator, width)
+            count = len(columns[0])
+            # Searching for a blank line takes as long as the parse, and is mostly needless.
+            is_all_cells = sum(column.size + count for column in columns) == len(data)
+            if is_all_cells or not (text[0] == "\n" or "\n\n" in text):
+                return Block(np.arange(row, row + count), columns), count
     last = [row - 1]
 
     def counted(lines: Iterable[Line]) -> Iterator[Line]:
@@ -109,12 +115,14 @@ def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]
     return block_of(counted(_lines(text, separator, row)), width), last[0] - row + 1
 
 
-def _arrow_columns(text: str, separator: str, width: int) -> list[pa.Array]:
-    names, data = [str(index) for index in range(width)], text.encode(errors="replace")
+def _arrow_columns(data: bytes, separator: str, width: int) -> list[Column]:
+    names = [str(index) for index in range(width)]
     table = pyarrow.csv.read_csv(
         pa.BufferReader(data),
         pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=b'"' in data),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
     )
-    return [column.combine_chunks() for column in table.columns]
+    return [Column(c.chunk(0) if c.num_chunks == 1 else c.combine_chunks()) for c in table.columns]

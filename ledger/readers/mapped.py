@@ -9,10 +9,10 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 
+from ledger.readers.column import repeated
 from ledger.readers.control import Count, Piece
-from ledger.readers.first_blocks import FirstBlocksKept
+from ledger.readers.first_blocks import FirstBlockShared, FirstBlocksKept
 from ledger.readers.grid import Block, Grid
 from ledger.readers.layouts import ACTUALS, ESTIMATES
 from ledger.readers.mapping import Mapping
@@ -30,6 +30,8 @@ class MappedTable(Table):
     """Finds its own header, since a lookup or a template may supply some of its columns."""
 
     def __init__(self, source: Source, grid: Grid, mapping: Mapping) -> None:
+        self._shared = FirstBlockShared(grid.blocks)
+        grid = replace(grid, blocks=self._shared)
         rules = self._rules = RowRules(grid, mapping)
         super().__init__(source, rules.grid, rules.header, mapping)
         self._raw = grid
@@ -47,7 +49,7 @@ class MappedTable(Table):
             rows = RawRows(block.rows, rules.labels, block.columns, lambda *_: None)
             if len(block.rows):
                 rules.apply(rows, rules.column_filters())
-            empty = pa.repeat("", len(block.rows))
+            empty = repeated("", len(block.rows))
             columns = [rows.columns.get(at, empty) for at in range(len(rules.labels))]
             yield Block(block.rows[rows.kept], [column.filter(rows.kept) for column in columns])
 
@@ -67,6 +69,7 @@ class MappedTable(Table):
         self._openings.offer()
         if not self.grid.is_frame:  # a file of cash may wait among hundreds, and may yet change
             self._judged.forget()
+            self._shared.forget()
 
     @cached_property
     def _spelling(self) -> Spelling:
@@ -110,8 +113,10 @@ class MappedTable(Table):
         for block, cells in self._judged:
             for row, text in self._own.notes.items():
                 self._keep_note(row, text)
-            is_data = np.isin(block.rows, cells.rows, kind="table")
-            columns = block.columns if is_data.all() else [c.filter(is_data) for c in block.columns]
+            is_data = np.ones(len(block.rows), np.bool_)
+            if len(cells.rows) < len(block.rows):
+                is_data = np.isin(block.rows, cells.rows, kind="table")
+            columns = [column.filter(is_data) for column in block.columns]
             rows = RawRows(cells.rows, rules.labels, columns, self.fault)
             if len(cells.rows):
                 rules.apply(rows, filters)

@@ -1,18 +1,25 @@
 """The decimal mark and the order of day and month: each decided once, for the whole table."""
 
 import datetime as dt
+import re
 from collections import Counter
 from functools import cached_property
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ledger.readers.column import Column
 from ledger.readers.dates import order_shown, parse_date, without_times
 from ledger.readers.numbers import NEEDS_MARK, mark_votes
 from ledger.readers.options import DateOrder, DecimalMark
 from ledger.readers.table import Table
 
 _SAMPLE = 2000
+_NO_THOUSANDS = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
+
+
+def _shows_point(column: Column) -> bool:
+    return any(map(_NO_THOUSANDS.fullmatch, column[:8].to_pylist()))
 
 
 class Spelling:
@@ -36,10 +43,11 @@ class Spelling:
         header = self._table.header
         names = {*header.layout.numbers, *header.vectors, *header.across} & set(header.columns)
         for cells in self._table.cells():
-            for first in range(0, len(cells.rows), _SAMPLE):
-                sample = pa.concat_arrays(
-                    [cells.columns[n].slice(first, _SAMPLE) for n in names] or [pa.array([""])]
-                )
+            written = [cells.columns[n] for n in names if not cells.columns[n].is_numeric]
+            if any(map(_shows_point, written)) and all(c.floats is not None for c in written):
+                return "point"  # no number that a program could have written votes for a comma
+            for first in range(0, len(cells.rows), _SAMPLE) if written else ():
+                sample = pa.concat_arrays([column.text.slice(first, _SAMPLE) for column in written])
                 point, comma = mark_votes(
                     sample.filter(pc.match_substring_regex(sample, NEEDS_MARK))
                 )
@@ -56,7 +64,7 @@ class Spelling:
         names = set(header.layout.dates) & set(header.columns)
         for cells in self._table.cells():
             for name in sorted(names):
-                votes += self._order_votes(cells.columns[name])
+                votes += self._order_votes(cells.columns[name].texts)
             if votes:
                 break
         order = votes.most_common(1)[0][0] if votes else self._table.usual_order

@@ -24,6 +24,7 @@ Fields = dict[str, Any]
 UPCASTERS: dict[tuple[str, int], Callable[[Fields], Fields]] = {}
 """By kind and version: turns a stored body into that of the next version."""
 
+_NOTHING_ELSE: Fields = {"__pydantic_extra__": None, "__pydantic_private__": None}
 _SUBJECTS = ("asset", "cohort", "curve", "spread", "currency")
 
 
@@ -64,17 +65,24 @@ def encode(event: Event) -> Stored:
 
 
 def _pack(estimate: Estimate) -> tuple[Fields, bytes]:
-    start, end = estimate.start.astype("<M8[D]"), estimate.end.astype("<M8[D]")
+    start, end = np.asarray(estimate.start, "<M8[D]"), np.asarray(estimate.end, "<M8[D]")
     names = sorted(estimate.vectors)
-    layout = {"vectors": names, "rows": len(start), "start": str(start[0]), "end": str(end[-1])}
     columns = [np.asarray(estimate.vectors[name], "<f8").tobytes() for name in names]
-    months = int(((end[0] + 1).astype("M8[M]") - start[0].astype("M8[M]")).astype(int))
-    regular = _regular_rows(str(start[0]), months, len(start))
-    if np.array_equal(start, regular[0]) and np.array_equal(end, regular[1]):
+    days = [start.tobytes(), end.tobytes()]
+    layout: Fields = {"vectors": names, "rows": len(start)}
+    layout |= {"start": str(start[0]), "end": str(end[-1])}
+    months = _whole_months(layout["start"], str(end[0]))
+    if days == [each.tobytes() for each in _regular_rows(layout["start"], months, len(start))]:
         layout["months"] = months
     else:
-        columns += [start.tobytes(), end.tobytes()]
+        columns += days
     return layout, b"".join(columns)
+
+
+@lru_cache(maxsize=1024)
+def _whole_months(start: str, end: str) -> int:
+    after = np.datetime64(end, "D") + 1
+    return int((after.astype("M8[M]") - np.datetime64(start, "M")).astype(int))
 
 
 @lru_cache(maxsize=1024)
@@ -142,13 +150,17 @@ def decode(kind: str, version: int, date: str, cohort: str, body: str, data: byt
             fields = _current(kind, version, body) | columns
             return EVENT_TYPES[kind].model_validate(fields)
         shape = _shape(kind, version, body)
-        estimate = shape.template.__copy__()
-        vars(estimate).update(date=dt.date.fromisoformat(date), cohort=cohort)
-        if data is not None:
-            vars(estimate).update(_unpack(shape, data))
-        return estimate
+        fields = {**vars(shape.template), "date": dt.date.fromisoformat(date), "cohort": cohort}
+        return _like(shape.template, fields if data is None else fields | _unpack(shape, data))
     except (ValueError, KeyError, TypeError, AttributeError):
         raise _damaged(kind) from None
+
+
+def _like(template: Event, fields: Fields) -> Event:
+    """A copy with other fields, made as unpickling makes one. `model_copy` takes far longer."""
+    event = object.__new__(type(template))
+    event.__setstate__(_NOTHING_ELSE | {"__dict__": fields, "__pydantic_fields_set__": set(fields)})
+    return event
 
 
 def decode_actual(row: Fields) -> Event:

@@ -8,7 +8,14 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ledger.events import ESTIMATE_TYPES, CohortOpened, Event, PeriodClosed, Reversal
+from ledger.events import (
+    ESTIMATE_TYPES,
+    ClaimsEstimated,
+    CohortOpened,
+    Event,
+    PeriodClosed,
+    Reversal,
+)
 from ledger.store import codec, labels
 from ledger.store.ranges import Ranges, Span
 from ledger.store.selection import COHORT_KINDS, Selection
@@ -157,6 +164,16 @@ class Deliveries:
         rows = self._events("cohort, version, date, body", "kind = :kind", kind=CohortOpened.kind)
         return {cohort: _terms(version, date, body) for _, cohort, version, date, body in rows}
 
+    def with_accident_periods(self) -> set[str]:
+        """The cohorts whose estimates or cash have ever named one, even if since reversed."""
+        rows = self._session.rows(
+            "SELECT cohort FROM events WHERE kind = :kind AND sequence + 0 <= :position UNION "
+            "SELECT cohort FROM actuals WHERE incurred <> '' AND sequence <= :position",
+            kind=ClaimsEstimated.kind,
+            position=self.position,
+        )
+        return {cohort for (cohort,) in rows}
+
     def dates(self, span: Span) -> list[tuple[int, str, dt.date, int]]:
         """Source, kind, date and count of the facts, other than actuals, in a span of the log."""
         rows = self._session.rows(
@@ -216,6 +233,13 @@ class Deliveries:
             last=str(last),
         )
         return [DayTotal(row[0], row[1], _day(row[2]), *row[3:]) for row in sorted(rows)]
+
+    def rows_a_day(self, stretches: Collection[Stretch]) -> dict[dt.date, int]:
+        """How many actuals each day has. It costs a fraction of `day_totals`."""
+        spans = (Ranges(each[:2] for each in stretches) & self._book.in_force).spans
+        sql = f"SELECT date, count(*) {self._session.spans('actuals')} GROUP BY date"
+        rows = self._session.rows(sql, spans=spans) if spans else []
+        return {_day(date): count for date, count in rows}
 
     def copies(self, stretches: Collection[Stretch]) -> list[DayTotal]:
         """For each payment of a policy that its file repeats under new references: the repeats."""

@@ -6,7 +6,7 @@ its key.
 The explorer's API gives each row's `key`. Where a note's CSV has a column `line`, that is the key.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -61,7 +61,7 @@ class Exhibit:
 
     title: str
     columns: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: Sequence[Row]
     notes: tuple[str, ...] = ()
     _: KW_ONLY
     key: tuple[str, ...] = ()

@@ -8,6 +8,7 @@ replayed from its events and settings.
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TypeVar
 
@@ -24,9 +25,11 @@ from replay.as_reported import Reporting, annex
 from replay.as_reported.annex import Annex
 from replay.closing.check import findings
 from replay.closing.preview import Closed, Prepared
+from replay.closing.shared_inputs import SharedInputs
 from replay.disclosures import claims
 from replay.disclosures.outlook import outlook, to_store
 from replay.engine.known_facts import PROJECT_ADVICE
+from replay.engine.snapshots.folder import afresh
 from replay.release import product_version
 from replay.request import Request
 from replay.sealed import archive
@@ -46,10 +49,12 @@ def close(
     note: str = "",
     head: str | None = None,
     dry_run: bool = False,
+    is_preview: bool = False,
     limits: Thresholds | None = None,
 ) -> Closed:
-    """Seals the date that the requests share, under each of their bases. Reads no snapshot.
+    """Seals the date that the requests share, under each of their bases.
 
+    It trusts no snapshot but its own, unless it `is_preview`: a dry run that is never sealed.
     `head` is the head hash that was reviewed. The close is refused if the book has moved from it.
     """
     position = store.position()
@@ -62,11 +67,14 @@ def close(
     _require_reviewed(store, position, head)
 
     lineages = closes.lineages([request.basis for request in requests])
-    requests = [replace(each, known_at=position, start=None, cache=False) for each in requests]
-    prepared = [
-        _prepared(store, request, closes, lineage, limits or Thresholds())
-        for request, lineage in zip(requests, lineages, strict=True)
-    ]
+    requests = [replace(each, known_at=position, start=None) for each in requests]
+    shared = SharedInputs(store, position)
+    limits = limits or Thresholds()
+    prepared = []
+    for request, lineage in zip(requests, lineages, strict=True):
+        with nullcontext() if is_preview else afresh() as folder:
+            request = replace(request, cache=is_preview, scratch=folder)
+            prepared.append(_prepared(store, request, closes, lineage, limits, shared))
     warnings = [text for each in prepared for text in each.warnings]
     warnings += _unmatched(closes, prepared, lineages)
     warnings += _journals_left_out(closes, prepared)
@@ -91,7 +99,7 @@ def close(
         journals=archive.packed(files),
     )
     closed = Closed(event, tuple(prepared), tuple(dict.fromkeys(warnings)), receipt=None)
-    return closed if dry_run else sealed(store, closed, who=who, note=note)
+    return closed if dry_run or is_preview else sealed(store, closed, who=who, note=note)
 
 
 def sealed(
@@ -110,7 +118,12 @@ def sealed(
 
 
 def _prepared(
-    store: Store, request: Request, closes: Closes, lineage: Lineage, limits: Thresholds
+    store: Store,
+    request: Request,
+    closes: Closes,
+    lineage: Lineage,
+    limits: Thresholds,
+    shared: SharedInputs,
 ) -> Prepared:
     """One basis's part of a close."""
     basis = replace(request.basis, former_names=lineage.names)
@@ -127,7 +140,7 @@ def _prepared(
     notes = Annex(
         _or_reason(lambda: to_store(outlook(store, plain))),
         _or_reason(lambda: claims.developed(store, plain, results)),
-        _or_reason(lambda: findings(store, plain, restated, limits)),
+        _or_reason(lambda: findings(store, plain, restated, limits, shared)),
     )
     already = {date for each in reporting.chain for date in each.seal.stored}
     stored = [each for each in (*reporting.closed, journal) if each.date not in already]
