@@ -119,8 +119,8 @@ class Book:
 
         With `record` it stores them, and with `close` it also closes and writes the deliverables.
         While a finding has no reason in `answers`, nothing is stored and the result is false.
-        The result has the DataFrames `findings()` and `figures()`, a `receipt`, and the files
-        `written`.
+        The result has the DataFrames `findings()`, `figures()` and `corrections()`, a `receipt`,
+        and the files `written`.
         """
         path = Path(expect(manifest, PATH, "manifest", "a file"))
         asked = Instructions(

@@ -168,7 +168,8 @@ def _prepared(
             f"This closes {len(dates)} periods of {basis.name}, so feed it --from {dates[0]}."
         )
     manual = _manual_journals(store, restated.scope, reporting.chain)
-    return Prepared(seal, files, journal, results, notes, manual, tuple(warnings))
+    earlier = tuple(reporting.closed)
+    return Prepared(seal, files, journal, results, notes, manual, tuple(warnings), earlier)
 
 
 def _manual_journals(store: Store, scope: Scope, before: Sequence[Sealed]) -> tuple[Posting, ...]:

@@ -7,29 +7,15 @@ import pandas as pd
 
 from ledger.events import PeriodClosed
 from ledger.store import Receipt
-from projections.accounting.causes import CAUSE_TITLES
-from projections.accounting.corrections import year_end_before
 from projections.accounting.manual_journals import Posting
 from projections.accounting.reported import Journal
 from projections.accounting.results import Results
-from projections.reports.exhibit import Cell, Exhibit, Row
+from projections.reports.exhibit import Exhibit
 from replay.as_reported.annex import Annex
+from replay.closing.corrections import Reported, correction_exhibits, corrections_table
 from replay.sealed.archive import Files
 from replay.sealed.findings import Finding, findings_table, ranked
 from replay.sealed.seal import Seal
-
-_EFFECTS = {
-    "profit_earlier_years": "Profit of earlier years",
-    "oci_earlier_years": "OCI of earlier years",
-    "profit_this_year": "Profit of this year",
-    "oci_this_year": "OCI of this year",
-}
-_TAKEN_TO = {"to_opening_equity": "Opening equity", "to_profit": "Profit", "to_oci": "OCI"}
-_HOW_TO_TREAT = (
-    "A gain is positive, and after tax. What belongs to earlier years is posted to opening equity "
-    "if you give --treat settings=policy, or --treat CAUSE=error. The causes are late, settings "
-    "and calculation."
-)
 
 
 @dataclass(frozen=True)
@@ -43,6 +29,13 @@ class Prepared:
     notes: Annex
     manual_journals: tuple[Posting, ...]
     warnings: tuple[str, ...]
+    earlier: tuple[Journal, ...]
+    """The journals of the closes before it."""
+
+    @property
+    def reported(self) -> Reported:
+        """Its results, with every journal behind them."""
+        return Reported(self.results, (*self.earlier, self.journal))
 
 
 @dataclass(frozen=True)
@@ -79,35 +72,16 @@ class Closed:
         return pd.DataFrame(rows, columns=["basis", "figure", "value"])
 
     def corrections(self) -> pd.DataFrame:
-        """`basis`, `cause` and `treatment`, then `_EFFECTS` and `_TAKEN_TO`, as gains after tax.
+        """`basis`, `cause` and `treatment`, then each one's effects, as gains after tax.
 
-        The first say which years a correction belongs to, and the second where it is posted.
+        The columns that begin `profit_` or `oci_` say which years a correction belongs to, and
+        those that begin `to_` say where it is posted.
         """
-        rows = []
-        for each in self.bases:
-            settings = each.results.scope.basis.settings
-            last_year_end = year_end_before(each.journal.periods.dates[0], settings)
-            for correction in each.journal.corrections:
-                gains = correction.effects(last_year_end)
-                posted = correction.taken_to()
-                amounts = each.results.money(
-                    [*(gains[k] for k in _EFFECTS), *(posted[k] for k in _TAKEN_TO)]
-                )
-                rows.append((each.seal.name, correction.cause, correction.treatment, *amounts))
-        return pd.DataFrame(rows, columns=["basis", "cause", "treatment", *_EFFECTS, *_TAKEN_TO])
+        return corrections_table(each.reported for each in self.bases)
 
     def correction_exhibits(self) -> list[Exhibit]:
         """The same for people: a table for each basis, with a column for each cause."""
-        exhibits = []
-        for basis, own in self.corrections().groupby("basis", sort=False):
-            rows = [Row("Treated as", tuple(map(Cell, own["treatment"])))]
-            for heading, titles in (("Belongs to", _EFFECTS), ("Posted to", _TAKEN_TO)):
-                rows.append(Row(heading, style="heading"))
-                rows += [Row(title, tuple(map(Cell, own[name]))) for name, title in titles.items()]
-            columns = tuple(CAUSE_TITLES[cause] for cause in own["cause"])
-            title = f"Corrections of closed periods under {basis}"
-            exhibits.append(Exhibit(title, columns, tuple(rows), (_HOW_TO_TREAT,)))
-        return exhibits
+        return correction_exhibits(self.corrections())
 
     def manual_journals(self) -> pd.DataFrame:
         """Each one that the close posts or undoes, or that reverses itself, under any basis."""

@@ -56,14 +56,15 @@ def _in_brief(source: str, lines: "pd.DataFrame") -> "Exhibit":
         return Row(label, tuple(Cell(texts.get(stage)) for stage in stages))
 
     counts = lines.dropna(subset="rows")
-    rows = [
-        row("Rows", dict(zip(counts["stage"], map("{:,}".format, counts["rows"]), strict=True)))
-    ]
+    by_stage = dict(zip(counts["stage"], map("{:,}".format, counts["rows"]), strict=True))
+    rows = [row("Rows", dict.fromkeys(stages, "not counted") | by_stage)]
     for label, column in lines[lines["column"] != ""].groupby("column", sort=False):
         amounts = zip(column["stage"], map(_to_the_cent, column["amount"]), strict=True)
         rows.append(row(str(label), {stage: f"{amount:,}" for stage, amount in amounts if amount}))
     summed = counts.loc[counts["stage"] == Stage.SUMMED, "rows"].head(1)
     notes = tuple(f"Summed into other rows: {count:,}." for count in summed if count)
+    if Stage.STORED not in by_stage:
+        notes += ("These rows are stored as whole events, which are counted below.",)
     return Exhibit(source, tuple(map(str.capitalize, stages)), tuple(rows), notes)
 
 

@@ -12,11 +12,11 @@ from typing import Literal, NamedTuple
 from ledger.errors import LedgerError
 from ledger.events import PeriodClosed
 from ledger.store import Store
-from projections.accounting.results import Results
 from replay.as_reported import Reporting
 from replay.as_reported.annex import made
 from replay.closing import close as closing
 from replay.closing.check import findings
+from replay.closing.corrections import Reported
 from replay.closing.preview import Closed
 from replay.closing.shared_inputs import SharedInputs
 from replay.engine.known_facts import PROJECT_ADVICE
@@ -67,7 +67,7 @@ class Undelivered(LedgerError):
 
 
 class _Examined(NamedTuple):
-    results: tuple[Results, ...]
+    reported: tuple[Reported, ...]
     findings: Sequence[Finding]
     warnings: Sequence[str]
     prepared: Closed | None = None
@@ -125,7 +125,7 @@ def run_period(store: Store, manifest: Manifest, asked: Instructions) -> PeriodR
     if is_kept and asked.stage == "record" and receipt.batch is None and asked.answers and is_open:
         warnings.append("With no batch to keep them, these answers must be given to the close too.")
     review |= sealed
-    outcome = PeriodRun(manifest.period, receipt, review, examined.results, (), not is_open)
+    outcome = PeriodRun(manifest.period, receipt, review, examined.reported, (), not is_open)
     if is_kept and examined.prepared:
         closed = closing.sealed(
             store, examined.prepared, who=asked.who, note=note, answers=review.answered()
@@ -168,7 +168,7 @@ def _requests(manifest: Manifest, asked: Instructions, doing: str) -> Iterator[R
 
 def _preview(store: Store, manifest: Manifest, asked: Instructions, is_open: bool) -> _Examined:
     """A closed period has been controlled already, and is shown as it was reported."""
-    results = []
+    reported = []
     found: list[Finding] = []
     warnings: list[str] = []
     closes = Closes(store, store.position())
@@ -176,13 +176,14 @@ def _preview(store: Store, manifest: Manifest, asked: Instructions, is_open: boo
     shared = SharedInputs(store, store.position())
     for request, lineage in zip(_requests(manifest, asked, "Replaying"), lineages, strict=True):
         reporting = Reporting(store, replace(request, as_reported=False), closes, lineage)
-        results.append(_beside_the_last(reporting.results(), manifest))
-        warnings += [k.removesuffix(PROJECT_ADVICE) for k in results[-1].projection.warnings]
+        results = reporting.results()
+        reported.append(_beside_the_last(Reported(results, tuple(reporting.shown())), manifest))
+        warnings += [k.removesuffix(PROJECT_ADVICE) for k in results.projection.warnings]
         warnings += cautions(request)
         if is_open and reporting.restated:
             plain = replace(reporting.request, treatments=())
             found += findings(store, plain, reporting.restated, manifest.limits, shared)
-    return _Examined(tuple(results), found, warnings)
+    return _Examined(tuple(reported), found, warnings)
 
 
 def _prepare_close(store: Store, manifest: Manifest, asked: Instructions, _: bool) -> _Examined:
@@ -196,15 +197,15 @@ def _prepare_close(store: Store, manifest: Manifest, asked: Instructions, _: boo
         dry_run=True,
         limits=manifest.limits,
     )
-    results = tuple(_beside_the_last(each.results, manifest) for each in prepared.bases)
+    reported = tuple(_beside_the_last(each.reported, manifest) for each in prepared.bases)
     found = [finding for each in prepared.bases for finding in made(each.notes.findings)]
     warnings = [*prepared.warnings, *(line for each in requests for line in cautions(each))]
-    return _Examined(results, found, warnings, prepared)
+    return _Examined(reported, found, warnings, prepared)
 
 
-def _beside_the_last(results: Results, manifest: Manifest) -> Results:
+def _beside_the_last(reported: Reported, manifest: Manifest) -> Reported:
     """From the period before, if the book has one."""
-    return replace(results, start=manifest.period.first - DAY)
+    return replace(reported, results=replace(reported.results, start=manifest.period.first - DAY))
 
 
 def _cautions(
