@@ -29,6 +29,7 @@ class Term:
     steps: Sequence[str] = ()
     reports: Sequence[str] = ()
     bases: Sequence[str] = ()
+    account: str = ""
 
     @property
     def spellings(self) -> set[str]:
@@ -58,6 +59,11 @@ def hint(word: str, kind: Kind, known: Iterable[str], otherwise: str = "") -> st
             if names := getattr(term, other):
                 return f" ({term.name}: see the {noun} {' or '.join(names)})"
     return did_you_mean(word, known, otherwise)
+
+
+def account_for(word: str) -> str:
+    """The account that holds a term of the glossary, where its name differs from the term's."""
+    return next((term.account for term in terms() if _plain(word) in term.spellings), "")
 
 
 def words_for(report: str) -> list[str]:

@@ -27,12 +27,14 @@ def _check_journals(source: Source, journals: list[Entries]) -> None:
     from projections.accounting.manual_journals import account_fault, same_name
     from projections.accounting.opening_balances import opening_fault
     from replay.bases import preset_names
+    from replay.glossary import account_for
 
     of_journal = cache(account_fault)
+    meant = cache(account_for)
     for journal in journals:
         check = opening_fault if isinstance(journal, OpeningBalances) else of_journal
         for line in journal.lines:
-            if fault := check(line.account):
+            if fault := check(line.account, meant(line.account)):
                 source.faults.append(Fault(source.name, line.row, "account", printable(fault, 400)))
     presets = preset_names()
     for basis in sorted({journal.basis for journal in journals} - {"", *presets}):

@@ -84,13 +84,14 @@ def manual_journals(scope: Scope) -> list[Posting]:
     return sorted(due, key=lambda posting: (posting.date, posting.sequence))
 
 
-def account_fault(account: str) -> str | None:
-    """Why a journal cannot post to an account, if it cannot."""
+def account_fault(account: str, meant: str = "") -> str | None:
+    """Why a journal cannot post to an account, if it cannot. `meant` is the one to suggest."""
     if account in _RESTATEMENTS:
         return f"{account} is posted only by a close that restates earlier years"
     if account in ACCOUNTS:
         return None
-    meant = _SPELLINGS.get(closest(account, _SPELLINGS) or "", account)  # a title means its account
+    # A title means its account.
+    meant = meant or _SPELLINGS.get(closest(account, _SPELLINGS) or "", account)
     hint = did_you_mean(meant, _SPELLINGS.values(), "aledger feed --template lists them")
     return f"there is no account {account}{hint}"
 

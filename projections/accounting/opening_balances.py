@@ -34,8 +34,8 @@ def opening_under(basis: Basis, common: Facts) -> Recorded[OpeningBalances] | No
     return next(own, None)
 
 
-def opening_fault(account: str) -> str | None:
-    """Why an opening balance sheet cannot have an account, if it cannot."""
+def opening_fault(account: str, meant: str = "") -> str | None:
+    """Why an opening balance sheet cannot have an account, if so. `meant` is the one to suggest."""
     if account in AS_LOADED or account in MEASURED:
         return None
     if account == "aoci" or account in of_kind("oci", "opening_aoci"):
@@ -43,9 +43,8 @@ def opening_fault(account: str) -> str | None:
     if account in ACCOUNTS:
         return f"{account} has no opening balance; close it to retained_earnings"
     otherwise = "put one of your own in other_assets or other_liabilities, with a caption"
-    return (
-        f"there is no account {account}{did_you_mean(account, [*AS_LOADED, *MEASURED], otherwise)}"
-    )
+    hint = did_you_mean(meant or account, [*AS_LOADED, *MEASURED], otherwise)
+    return f"there is no account {account}{hint}"
 
 
 def posted_lines(opening: OpeningBalances) -> list[JournalLine]:

@@ -15,6 +15,7 @@ from ledger.readers.files import File, small_file
 from ledger.readers.grid import PADDING, Grid, Line, UnreadableError, printable, quoted
 from ledger.wording import did_you_mean
 from projections.accounting.accounts import ACCOUNTS
+from replay.glossary import account_for
 
 _COLUMNS = ("account", "gl_account", "portfolio")
 _OF_THE_TEMPLATE = ("title", "kind", "used")
@@ -97,7 +98,8 @@ def _key(name: str) -> str:
 def _fault(entry: _Entry, earlier: _Entry) -> tuple[str, str] | None:
     code = entry.gl_account
     if _key(entry.account) not in ACCOUNTS:
-        hint = did_you_mean(_key(entry.account), ACCOUNTS, "--template lists them")
+        meant = account_for(entry.account) or _key(entry.account)
+        hint = did_you_mean(meant, ACCOUNTS, "--template lists them")
         return "account", f"{quoted(entry.account)} is not one of the ledger's accounts{hint}"
     if entry.portfolio and not code:
         return "gl_account", "is empty; to use the account's general code, leave this row out"

@@ -32,10 +32,9 @@ from projections.accounting.general_ledger import (
     summarised,
     together,
 )
-from projections.accounting.history import History
-from projections.accounting.reported import Journal
+from projections.accounting.reported import Journal, as_reported
 from projections.accounting.results import By
-from replay.as_reported import Reporting, replayed
+from replay.as_reported import Reporting
 from replay.as_reported.classified import groups_through
 from replay.as_reported.notices import never_sealed
 from replay.closing.account_mapping import AccountMapping
@@ -137,13 +136,34 @@ def portfolios_of(reporting: Reporting) -> set[str]:
 
 
 def mapping_template(store: Store, request: Request) -> pd.DataFrame:
-    """Every account, with an empty `gl_account`. Those that the replay has `used` come first."""
-    used = set(History.of(replayed(store, request)).debits("date")["account"])
+    """Every account, with an empty `gl_account`. Those that some feed has `used` come first.
+
+    One mapping must serve every feed, so these are the accounts of every close, even a reversed
+    one, and those of the periods through `as_of`, both as reported and restated.
+    """
+    _checked(store, request, None)
+    request = replace(request, where=(), as_reported=False, comparatives=False)
+    closes = Closes(store, store.position(request.known_at))
+    used = _accounts_fed(store, Reporting(store, request, closes, Lineage()))
+    if (lineage := closes.lineage(request.basis)).every:
+        used |= _accounts_fed(store, Reporting(store, request, closes, lineage))
     rows = [
         (name, "", ACCOUNTS[name].title, ACCOUNTS[name].kind, "yes" if name in used else "no")
         for name in sorted(ACCOUNTS, key=lambda name: name not in used)
     ]
     return pd.DataFrame(rows, columns=["account", "gl_account", "title", "kind", "used"])
+
+
+def _accounts_fed(store: Store, reporting: Reporting) -> set[str]:
+    """Cohort by cohort, since what nets to nothing in the book may not in a portfolio."""
+    loaded = AlreadyHeld(store, reporting)
+    journals = list(reporting.shown())
+    parts = loaded.of_shown()
+    for sealed in reporting.lineage.every:
+        journals.append(own := reporting.journals.of(sealed.chain(), reporting.names)[-1])
+        parts += loaded.of(own.periods, sealed.close.head_sequence, sealed.previous, together)
+    parts += [as_reported([journal]).debits("date", "cohort") for journal in journals]
+    return {account for part in parts for account in part["account"]}
 
 
 def require_feedable(by: By) -> None:
