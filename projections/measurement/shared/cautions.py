@@ -79,7 +79,8 @@ def warn_if_claims_outlast_cover(
     cause = (
         "its cover has ended by {}, but its layers still expect claims beside its estimate of "
         "incurred claims. If they are the same claims, they are counted twice. Give a layer's "
-        "claims when they are incurred, and the cohort a payment_pattern"
+        "claims when they are incurred, and the cohort a payment_pattern, or append a change "
+        "that sets the layers' claims to zero"
     )
     warn(position, moves, has_ended & (in_layers > 0.005) & (incurred > 0.005), cause)
 

@@ -28,6 +28,7 @@ from projections.measurement.position import Position
 from projections.measurement.shared import incurred_claims
 from projections.measurement.shared.cautions import warn_if_unscaled
 from projections.measurement.shared.settlement import expense_acquisition
+from projections.measurement.us_gaap import claims_after_cover
 from projections.measurement.us_gaap import fas60_steps as steps
 from projections.measurement.us_gaap.ceded import units
 from projections.measurement.us_gaap.ceded.locked import Recovery, roll_locked_cost
@@ -65,6 +66,7 @@ class Fas60Settings(ProfitBaseSettings, units.CostSettings):
 def _needs(settings: Fas60Settings) -> Needs:
     cash_flows = ("claim", "expense", "acquisition", "premium")
     measures = {name: present_value(name, vintages=True) for name in cash_flows}
+    measures |= claims_after_cover.MEASURES
     base = PROFIT_UNITS[settings.deferred_profit_base]
     of_profit = {"profit_units": replace(base, discount="locked", vintages=True)}
     return Needs(
@@ -319,6 +321,7 @@ def _measure(
 
     moves.post(steps.PREMIUM_REVENUE, premiums=position.recognised_cash("premium"))
     expense_acquisition(position, moves, "unsuccessful_acquisition")
+    claims_after_cover.warn_if_counted_twice(position, moves)
     incurred_claims.roll_incurred_claims(position, moves, None, interest_step="benefit_interest")
     state_ratio(position, np.stack(ratios), moves)
 

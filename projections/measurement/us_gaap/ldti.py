@@ -19,7 +19,13 @@ from projections.measurement.movements import CohortMovements
 from projections.measurement.position import Position
 from projections.measurement.shared import incurred_claims
 from projections.measurement.shared.settlement import expense_acquisition
-from projections.measurement.us_gaap import dac, deferred_profit, expected_benefits, ratio_flows
+from projections.measurement.us_gaap import (
+    claims_after_cover,
+    dac,
+    deferred_profit,
+    expected_benefits,
+    ratio_flows,
+)
 from projections.measurement.us_gaap.future_policy_benefits import roll_liability
 from projections.measurement.us_gaap.net_premium_flows import state_cap
 from projections.measurement.us_gaap.profit_base import PROFIT_UNITS, ProfitBaseSettings
@@ -63,7 +69,7 @@ def _needs(settings: NetPremiumSettings) -> Needs:
         name: present_value(name) for name in ("premium", "claim", "expense", "acquisition")
     }
     return Needs(
-        {**measures, **ratio_flows.MEASURES, **dac.MEASURES},
+        {**measures, **ratio_flows.MEASURES, **dac.MEASURES, **claims_after_cover.MEASURES},
         incurred_claims.measures(discounted=True, risk={}),
         new_layers=settings.estimate_changes == "new-layer",
         realised_cash=settings.rate_changes == "retrospective",
@@ -98,6 +104,7 @@ def _measure(
             position, settings, limits, carried, moves, unlock=unlock, on_benefits=on_benefits
         )
     moves.post(PREMIUM_REVENUE, premiums=position.recognised_cash("premium"))
+    claims_after_cover.warn_if_counted_twice(position, moves)
     incurred_claims.roll_incurred_claims(
         position, moves, settings, interest_step="benefit_interest"
     )

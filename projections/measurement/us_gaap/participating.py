@@ -17,7 +17,7 @@ from projections.measurement.components import PARTICIPATING_RESERVE
 from projections.measurement.movements import CohortMovements
 from projections.measurement.position import Position
 from projections.measurement.steps import Line, Step
-from projections.measurement.us_gaap import reserve
+from projections.measurement.us_gaap import claims_after_cover, reserve
 from projections.measurement.us_gaap.carryover import on_the_day, post_at_transition
 from projections.measurement.us_gaap.locked_estimates import LockedEstimates
 from projections.valuation.measures import Measure, present_value
@@ -25,6 +25,7 @@ from projections.valuation.measures import Measure, present_value
 MEASURES = {
     **{name: present_value(name, vintages=True) for name in ("premium", "claim", "fixed_claim")},
     "in_force": Measure("in_force", "level", vintages=True),
+    **claims_after_cover.MEASURES,
 }
 
 CARRIED_IN = reserve.CARRIED_IN.like(PARTICIPATING_RESERVE, cites="ASC 944-40-30-30")

@@ -21,6 +21,7 @@ from projections.measurement.shared.settlement import expense_acquisition
 from projections.measurement.us_gaap import account_value as account
 from projections.measurement.us_gaap import (
     additional_liability,
+    claims_after_cover,
     dac,
     participating,
     participating_deficiency,
@@ -125,6 +126,7 @@ def _roll_liabilities(
             account.show_premiums(position, moves)
     else:
         participating.roll_reserve(position, moves)
+        claims_after_cover.warn_if_counted_twice(position, moves)
     if not position.is_reinsurance:
         is_ldti = isinstance(settings, ConstantLevelSettings)
         roll_deficiency = fas97.roll_deficiency_before_costs if is_ldti else fas97.roll_deficiency

@@ -20,7 +20,7 @@ from projections.measurement.position import Position
 from projections.measurement.shared import incurred_claims
 from projections.measurement.shared.cautions import warn
 from projections.measurement.shared.settlement import expense_acquisition
-from projections.measurement.us_gaap import dac, expected_benefits
+from projections.measurement.us_gaap import claims_after_cover, dac, expected_benefits
 from projections.measurement.us_gaap.ceded import cost, opening_balances, units
 from projections.measurement.us_gaap.ceded.cap import LossRecovered
 from projections.measurement.us_gaap.ceded.covered import Covered
@@ -116,6 +116,7 @@ def _measure(
     opening_balances.start_on_the_day(position, entry, lifetime.consideration, moves)
 
     moves.post(PREMIUM_REVENUE, premiums=position.recognised_cash("premium"))
+    claims_after_cover.warn_if_counted_twice(position, moves)
     incurred_claims.roll_incurred_claims(
         position, moves, settings, interest_step="benefit_interest"
     )
