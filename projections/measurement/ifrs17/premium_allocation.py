@@ -6,6 +6,7 @@ is the same arithmetic, apart from what `Rules` holds.
 
 Unearned premium accretes no interest. IFRS 17.56 allows that only where no premium is due more than
 a year from the service that it pays for, or there is no significant financing component.
+`financing` warns where it may be needed.
 
 The items of IFRS 17.55(b) are these steps:
 
@@ -30,8 +31,8 @@ from projections.measurement.components import (
     DEFERRED_ACQUISITION,
     UNEARNED_PREMIUM,
 )
+from projections.measurement.ifrs17 import financing, undiscounted_claims
 from projections.measurement.ifrs17 import risk_adjustment as risk
-from projections.measurement.ifrs17 import undiscounted_claims
 from projections.measurement.ifrs17.allocated_recovery import roll_allocated_recovery
 from projections.measurement.ifrs17.fulfilment import FulfilmentSettings
 from projections.measurement.ifrs17.general_model import GeneralSettings
@@ -212,6 +213,8 @@ def _needs(settings: EarningSettings) -> Needs:
     if not rules.us_gaap:  # a treaty tells apart the loss that revised expenses make
         expenses = tested_expenses(rules)
         measures[expenses] = replace(measures[expenses], vintages=True)
+    if not rules.us_gaap:
+        measures |= financing.MEASURES
     if not rules.deferred:
         measures["years_of_cover"] = Measure(TIME, "exposure")
     discounted = rules.rates is not None
@@ -279,6 +282,8 @@ def roll_premium_allocation(
         cover = replace(cover, deferred=dac.floored(moves, cover.deferred))
 
     # 55(b)(iv): there is no adjustment for financing (56)
+    if not rules.us_gaap:
+        financing.warn_if_prepaid(position, cover.carried_premium, moves)
 
     # 55(b)(v): minus revenue, which leaves out investment components (B126)
     moves.post(
