@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import tomllib
 from typing import Literal
 
 import pytest
@@ -96,6 +97,10 @@ def test_the_glossary_names_only_what_is_declared(kind, known):
     assert {name for term in terms() for name in getattr(term, kind)} - known == set()
 
 
+def test_the_glossary_leads_only_to_accounts_that_exist():
+    assert {term.account for term in terms()} - set(ACCOUNTS) == {""}
+
+
 def test_no_word_of_the_glossary_has_two_meanings():
     words = [word for term in terms() for word in term.spellings]
     assert len(words) == len(set(words))
@@ -127,3 +132,12 @@ def test_a_field_is_described_by_its_docstring_or_is_marked():
 def test_a_bar_does_not_split_a_cell():
     table = markdown.table(("A", "Empty"), [("`x|y` or |", "")])
     assert table == "| A |\n| --- |\n| <code>x&#124;y</code> or \\| |"
+
+
+def test_a_setting_shows_only_the_values_that_a_method_accepts():
+    assert "`oci`, `profit` or `retrospective` under `ldti`." in committed()["settings.md"]
+
+
+def test_the_full_sized_manifest_marks_its_in_force_update():
+    manifest = tomllib.loads((ROOT / "docs/examples/term-block.toml").read_text(encoding="utf-8"))
+    assert [k["name"] for k in manifest["input"] if k.get("experience")] == ["in-force update"]

@@ -139,8 +139,14 @@ def find_header(grid: Grid, mapping: Mapping) -> Header:
             header = _with_dimensions(header, _match(line, DIMENSIONS, mapping, grid), mapping)
             if _is_header(header, names_most=at == best):
                 return header
-    first = ", ".join(printable(cell, 20) for cell in lines[0][1][:8]) if lines else "nothing"
-    raise NoTableError(
+    raise no_header(grid)
+
+
+def no_header(grid: Grid) -> NoTableError:
+    """The refusal of a file in which no table was found."""
+    lines = [cells for _, cells in _with_merged_labels(grid) if any(cells)]
+    first = ", ".join(printable(cell, 20) for cell in lines[0][:8]) if lines else "nothing"
+    return NoTableError(
         f"no header of a known table is in the first {limits.HEADER_ROW} rows (the first holds "
         f"{first}); name its columns with --rename or --mapping (cash needs date, type and "
         "amount), or see aledger template"

@@ -92,9 +92,9 @@ def _check_extra(table: Table) -> None:
         hint = "; --rename or --vector reads one" if header.layout is ESTIMATES else ""
         if header.layout is DIMENSIONS or header.layout.model is CohortOpened:
             hint = "; --dimension keeps one as a dimension of your own"
-        table.warn(
-            f"left out columns that {header.layout.title} do not have: {_few(left_out)}{hint}"
-        )
+        title = header.layout.title
+        verb = "does" if header.layout is ACTUALS else "do"
+        table.warn(f"left out columns that {title} {verb} not have: {_few(left_out)}{hint}")
 
 
 def _is_known(name: str) -> bool:

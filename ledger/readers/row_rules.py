@@ -8,7 +8,7 @@ from ledger.events import CohortOpened
 from ledger.readers import limits
 from ledger.readers.filters import ColumnFilter, Filter
 from ledger.readers.grid import PADDING, Grid, Line, UnreadableError, printable, quoted
-from ledger.readers.header import Header, NoTableError, is_column_name, split_unit
+from ledger.readers.header import Header, NoTableError, is_column_name, no_header, split_unit
 from ledger.readers.lookup import Join
 from ledger.readers.mapping import Mapping
 from ledger.readers.names import key, meaning
@@ -122,7 +122,10 @@ class RowRules:
         mapping = self._mapping
         ignored = mapping.ignored | {key(self.labels[at]) for at in hidden}
         renamed = mapping.renamed | ({key(self.template.text): "cohort"} if self.template else {})
-        return find_any_header(self.grid, replace(mapping, ignored=ignored, renamed=renamed))
+        try:
+            return find_any_header(self.grid, replace(mapping, ignored=ignored, renamed=renamed))
+        except NoTableError:  # the user is told of the file's own columns, and not those added
+            raise no_header(self._raw) from None
 
     def _places(self, name: str) -> list[int]:
         """The columns with this label, or failing that, those which are read under this name."""

@@ -3,7 +3,7 @@
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from manual.declared import Field, fields_of
 from manual.markdown import code, codes, table
@@ -79,10 +79,19 @@ def _varying(opening: str, texts: Mapping[str, str]) -> str:
     return " ".join(sentences)
 
 
+def _takes(method: str, field: Field) -> str:
+    """Without any value of the setting's type that the method refuses."""
+    settings = METHODS[method].settings
+    if not (refused := getattr(settings, "refused", {}).get(field.name)):
+        return field.takes
+    values = get_args(settings.model_fields[field.name].annotation)
+    return codes([value for value in values if value != refused], "or")
+
+
 def _facts(name: str, fields: Mapping[str, Field]) -> Iterator[str]:
     if len(fields) < len(METHODS):
         yield f"It applies to {codes(fields, 'and')}."
-    yield _varying("It takes", {method: field.takes for method, field in fields.items()})
+    yield _varying("It takes", {method: _takes(method, k) for method, k in fields.items()})
     defaults = {method: field.default or "empty" for method, field in fields.items()}
     yield _varying("By default it is", defaults)
     for standard, permitted in PERMITTED.items():

@@ -6,7 +6,7 @@ margin or by profit, as each model decides. The proposals before IFRS 17 share t
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -83,9 +83,12 @@ class FulfilmentSettings(RateSettings):
     `successful` expenses `unsuccessful_acquisition` as it is paid.
     """
 
+    refused: ClassVar[dict[str, str]] = {"rate_changes": "retrospective"}
+    """By setting, a value of its type that these bases never accept."""
+
     @model_validator(mode="after")
     def _has_no_ratio(self) -> Self:
-        if self.rate_changes == "retrospective":
+        if self.rate_changes == self.refused["rate_changes"]:
             raise ValueError("rate_changes=retrospective applies only to a net premium ratio")
         return self
 

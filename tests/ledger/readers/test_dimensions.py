@@ -57,7 +57,7 @@ def test_cash_with_such_columns_is_still_cash(tmp_path):
     text = "date,cohort,dimension,value\n2024-01-01,A,x,5"
     source = source_of(tmp_path, text, value="type=premium")
     assert values(source) == []
-    assert "left out columns that actual cash do not have: dimension" in source.warnings[0]
+    assert "left out columns that actual cash does not have: dimension" in source.warnings[0]
 
 
 @pytest.mark.parametrize(
