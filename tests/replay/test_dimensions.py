@@ -189,9 +189,14 @@ def test_a_revision_leaves_a_snapshot_whole(book, tmp_path):
         move(book, tmp_path, "2021-06-01")
         touched = store.touched(before, store.position())
         scope = run(store, Request.of(Y2, **YEARLY)).scope
-    parts = [Part(names=list(PREMIUMS), valuation="", projection="")]
+    parts = [Part(names=list(PREMIUMS), valuation="", projection="kept")]
     snapshot = Snapshot(
-        position=before, hash="", dates=scope.periods.dates, forecast_after=None, parts=parts
+        position=before,
+        hash="",
+        dates=scope.periods.dates,
+        forecast_after=None,
+        parts=parts,
+        stands_at=1,
     )
     assert Validity.of(snapshot, touched, scope, PREMIUMS).measured == set(PREMIUMS)
 

@@ -60,6 +60,7 @@ def declare(monkeypatch, component, against, line):
     monkeypatch.setitem(LINES, step, line)
     monkeypatch.setitem(STEP_CODES, step, len(STEPS))
     monkeypatch.setattr(carrying, "STEPS", [*STEPS, step])
+    monkeypatch.setattr(carrying, "entries", carrying.entries.__wrapped__)  # it remembers the steps
     return len(STEPS)
 
 
