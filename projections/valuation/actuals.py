@@ -281,13 +281,14 @@ def by_period(
     if (stated := ~np.isnan(amounts.investment_minor) & ~amounts.past_service).any():
         sums["investment_component"] = summed(stated, amounts.investment_minor)
         sums["investment_component.stated"] = summed(stated, scale[amounts.cohort])  # a count
-    if "premium_due" in sums:
-        net, least = _dues(amounts, cell, shape[0] * shape[1])
-        sums["premium_due.net"] = net.reshape(shape) / scale
-        sums["premium_due.least"] = least.reshape(shape) / scale
-    else:
-        collected = (amounts.type == ACTUAL_TYPES.index("premium")) & (values_of(amounts.minor) > 0)
-        sums["premium_due.net"] = -summed(collected & ~amounts.waits, amounts.minor)
+    collected = (amounts.type == ACTUAL_TYPES.index("premium")) & (values_of(amounts.minor) > 0)
+    sums["premium_due.net"] = -summed(collected & ~amounts.waits, amounts.minor)
+    if "premium_due" in sums:  # other cells keep the sum above, whose last bit can differ
+        net, least = (k.reshape(shape) / scale for k in _dues(amounts, cell, shape[0] * shape[1]))
+        due = cell[amounts.type == ACTUAL_TYPES.index("premium_due")]
+        has_dues = np.bincount(due, minlength=net.size).reshape(shape) > 0
+        sums["premium_due.net"] = np.where(has_dues, net, sums["premium_due.net"])
+        sums["premium_due.least"] = least
     return sums
 
 

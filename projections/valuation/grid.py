@@ -112,6 +112,11 @@ class Grid:
         month = np.floor(self.points[:-1][rows])
         return self.index(month), self.index(month + 1)
 
+    @cached_property
+    def month_ends(self) -> Ints:
+        """For each interval, the point at which its month ends."""
+        return self.month_around(slice(None))[1]
+
     def place(self, rows: Rows) -> "Placement":
         """Where the rows fall."""
         if rows not in self._placed:
@@ -150,10 +155,10 @@ class Placement:
         else:
             into[self.span] = values[self._row] * self._covered[:, None]
 
-    def row_ends(self, intervals: int) -> Ints:
-        """For each interval of the grid, the point at which its row ends."""
-        ends = np.arange(1, intervals + 1)
-        ends[self.span] = np.maximum(self._stop[self._row], ends[self.span])
+    def row_ends(self, otherwise: Ints) -> Ints:
+        """For each interval of the grid, the point at which its row ends, if it is in a row."""
+        ends = otherwise.copy()
+        ends[self.span] = np.where(self._covered, self._stop[self._row], ends[self.span])
         return ends
 
     @cached_property

@@ -41,7 +41,8 @@ class Layers:
     """Every layer of a group of cohorts, a column each, with each cohort's columns side by side.
 
     `vectors` are (interval x layer). `row_ends` gives, for the vectors that are discounted from
-    the end of their row, the grid point at which each interval's row ends.
+    the end of their row, the grid point at which each interval's row ends. Units can be provided
+    on days that no row holds, and there it is the month's end, whatever other points the grid has.
     """
 
     sharing = Sharing
@@ -96,9 +97,10 @@ class Layers:
         estimates = [estimate for schedule in schedules for estimate in schedule.estimates()]
         restated = [k.restates_from for each in schedules for k in (*each.changes, *each.provided)]
         stood = {(each.points, each.vectors): each for each in self.standing if each}.values()
+        times = np.r_[periods.edges, self.begins, [time for time in restated if time is not None]]
         self.grid = Grid(
-            {*map(self._rows, estimates), *(each.rows for each in stood)},
-            np.r_[periods.edges, self.begins, [time for time in restated if time is not None]],
+            set(map(self._rows, estimates)),
+            np.concatenate([times, *(np.frombuffer(each.points) for each in stood)]),
             middles=any("middle" in timings_of(terms) for terms in self.terms),
             lags=[months for months, _ in self.payments],
         )
@@ -182,7 +184,7 @@ class Layers:
             self.vectors[name] = np.zeros(shape)
             self.given[name] = np.zeros(len(self.each))
             if name in row_ends:
-                self.row_ends[name] = np.arange(1, shape[0] + 1)[:, None].repeat(shape[1], axis=1)
+                self.row_ends[name] = self.grid.month_ends[:, None].repeat(shape[1], axis=1)
 
     def recognise(self, columns: Ints) -> None:
         """Lays new layers' estimates on the grid."""
@@ -272,7 +274,7 @@ class Layers:
         return Laying(members, terms, self.grid, self._rows)
 
     def _note_row_ends(self, name: str, source: Source, columns: Ints, since: int) -> None:
-        ends = source.placement.row_ends(len(self.grid))
+        ends = source.placement.row_ends(self.grid.month_ends)
         self.row_ends[name][since:, columns] = ends[since:, None]
 
     def _round(self, revisions: Sequence[Revision]) -> "_Round":

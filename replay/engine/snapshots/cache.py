@@ -47,6 +47,7 @@ class SnapshotCache:
         self._lasts = lasts
         self._folder, self._store, self._position, self._scope = folder, store, position, scope
         self._is_outlook = outlook_from is not None
+        self._last_seen = outlook_from or dt.date.max
         self._prefix = self._key(scope.detail, outlook_from)
         # A replay in detail values all that a plain one does, and so does an outlook, to its date.
         self._others = {self._key(True, None), self._key(scope.detail, None)} - {self._prefix}
@@ -168,7 +169,8 @@ class SnapshotCache:
             if snapshot.position <= head and snapshot.position not in hashes:
                 hashes[snapshot.position] = self._store.hash_at(snapshot.position)
             if snapshot.hash == hashes.get(snapshot.position):
-                yield snapshot if name.startswith(self._prefix) else snapshot.without_projections()
+                is_own = name.startswith(self._prefix)
+                yield snapshot if is_own else snapshot.as_valued(self._last_seen)
 
     def _valuation(self, file: str) -> Valuation | None:
         """Neighbouring chunks often share a file."""

@@ -65,10 +65,11 @@ class Snapshot(BaseModel):
     stands_at: int
     """The period at whose end it has the layers, for a later replay to take up."""
 
-    def without_projections(self) -> "Snapshot":
-        """For a replay that shares only its valuation."""
+    def as_valued(self, through: dt.date) -> "Snapshot":
+        """For a replay that shares only its valuation, and sees no event dated after a day."""
         parts = [part.model_copy(update={"projection": ""}) for part in self.parts]
-        return self.model_copy(update={"parts": parts})
+        dates = tuple(date for date in self.dates if date <= through)
+        return self.model_copy(update={"parts": parts, "dates": dates})
 
     def shared_periods(self, scope: Scope) -> int:
         """How many of the scope's periods it has, with cash that is actual or forecast alike."""
