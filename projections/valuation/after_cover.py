@@ -19,14 +19,12 @@ from projections.valuation import paid_later
 from projections.valuation.evaluator import Evaluator
 from projections.valuation.layers import Revision
 from projections.valuation.measures import Measure
-from projections.valuation.period_of_cover import STATING_COVER
+from projections.valuation.period_of_cover import STATING_COVER, WITH_CLAIMS
 from projections.valuation.period_roll import PeriodRoll
 from projections.valuation.periods import Periods, end_of, end_of_day, start_of
 from projections.valuation.schedule import Schedule
 from projections.valuation.timing import shape_of
 
-WITH_CLAIMS = ("expense", "risk_adjustment", "risk_release")
-"""These leave with the claims, if the estimates of incurred claims give their own."""
 _HALF_A_CENT = 0.005
 GIVEN_UP = "claim.given_up"
 """The reading that marks a layer in a period in which its claims left."""

@@ -14,6 +14,8 @@ from projections.valuation.measures import TIME
 
 STATING_COVER = ("coverage_units", "in_force")
 """The vectors that say when there is cover. The first that a layer gives is believed."""
+WITH_CLAIMS = ("expense", "risk_adjustment", "risk_release")
+"""These leave the cover with its claims, if the estimates of incurred claims give their own."""
 
 
 def keep_time_to_cover(

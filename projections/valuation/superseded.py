@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledger.events import AssumptionChanged, ClaimsEstimated, LayerAdded
 from projections.valuation.measures import TIME, Needs
+from projections.valuation.period_of_cover import WITH_CLAIMS
 
 _LAYER, _CHANGE = LayerAdded.kind, AssumptionChanged.kind
 
@@ -36,7 +37,8 @@ def superseded(outlines: Sequence[Outline], view: str, through: dt.date) -> set[
 
     There are none where layers share a change, since each share comes from the estimate before,
     nor where the view lays one estimate over another. Beside incurred claims, any vector may have
-    decided that claims left the cover (`after_cover`), which only new claims undo.
+    decided that claims left the cover (`after_cover`). Only a change undoes that which gives anew
+    both the claims and all that may have left with them.
     """
     past = sorted([each for each in outlines if each.date <= through and each.view in ("", view)])
     layers = [each for each in past if each.kind == _LAYER]
@@ -46,6 +48,8 @@ def superseded(outlines: Sequence[Outline], view: str, through: dt.date) -> set[
     places = {k.sequence: firsts[k.date, k.layer, k.cause] for k in past if k.kind == _CHANGE}
     past.sort(key=lambda each: (each.date, places.get(each.sequence, 0)))  # see `corrected_runs`
     has_incurred = any(each.kind == ClaimsEstimated.kind for each in past)
+    given = {name for each in past if each.kind in (_LAYER, _CHANGE) for name in each.vectors}
+    may_have_left = {"claim", *given.intersection(WITH_CLAIMS)} if has_incurred else set()
     found: set[int] = set()
     replaced: set[str] = set()
     for change in reversed(past):
@@ -53,6 +57,6 @@ def superseded(outlines: Sequence[Outline], view: str, through: dt.date) -> set[
         if change.kind == _CHANGE and applies:
             if replaced.issuperset(change.vectors):
                 found.add(change.sequence)
-            if "claim" in change.vectors or not has_incurred:
+            if may_have_left.issubset(change.vectors):
                 replaced.update(change.vectors)
     return found - {places[n] for n in places.keys() - found}  # it holds its correction's place

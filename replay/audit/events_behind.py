@@ -19,11 +19,12 @@ from ledger.events import (
 )
 from ledger.vocabulary import PARTS_OF_CLAIM
 from projections.valuation.acquired_claims import is_acquired, with_acquired_claims
-from projections.valuation.after_cover import GIVEN_UP, WITH_CLAIMS
+from projections.valuation.after_cover import GIVEN_UP
 from projections.valuation.corrected_runs import CorrectedRuns
 from projections.valuation.layer_patterns import own_pattern
 from projections.valuation.market import CurveChoice
 from projections.valuation.measures import TIME, Measure
+from projections.valuation.period_of_cover import WITH_CLAIMS
 from projections.valuation.rows import Reading
 from projections.valuation.schedule import Layer, coverage_schedule, incurred_schedule
 from projections.valuation.superseded import Outline, remembers_every_change, superseded

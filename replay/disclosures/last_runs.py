@@ -93,8 +93,10 @@ def _last_runs(
 def _superseded_in_total(outlines: Sequence[Outline], view: str, through: dt.date) -> set[int]:
     """A cohort is as one layer, unless a change names a layer and so replaces only its share."""
     if not any(k.kind == _CHANGE and k.layer for k in outlines):
-        later_layers = sorted(k for k in outlines if k.kind == _LAYER and not k.view)[1:]
-        outlines = [k for k in outlines if k.kind != _LAYER or k not in later_layers]
+        layers = sorted(k for k in outlines if k.kind == _LAYER and not k.view)
+        vectors = tuple({name for layer in layers for name in layer.vectors})
+        as_one = [first._replace(vectors=vectors) for first in layers[:1]]
+        outlines = [*as_one, *(k for k in outlines if k.kind != _LAYER or k.view)]
     return superseded(outlines, view, through)
 
 

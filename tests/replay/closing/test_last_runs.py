@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ledger.store import Store
 from projections.reports.disclosures.development import development
 from projections.reports.disclosures.maturities import cash_flows
-from projections.reports.expected_cash import flows_of
+from projections.reports.expected_cash import PAST, Flow, flows_of
 from replay.closing.period_flows import from_history, period_flows
 from replay.derived_bases import cash_flow_basis
 from replay.disclosures import claims, risk
 from replay.disclosures.last_runs import in_chunks
 from replay.engine.running import run
 from replay.request import Request
+from tests.books import COHORT, book_of, flat
 from tests.laws.days import DAY, later, month_end
 from tests.laws.generator import draw
 from tests.laws.methods import dice, over
@@ -127,3 +129,58 @@ def test_so_they_do_where_features_meet(method, seed):
         for _ in range(2):
             date = month_end(later(FIRST, random.randrange(3, 40)))
             assert_alike(store, replace(story.request(), as_of=date))
+
+
+CLAIMS = "date,cohort,event,incurred,start,end,claim,expense"
+RUNS = "date,cohort,event,start,end,claim,coverage_units"
+
+
+@pytest.mark.parametrize("is_first", [True, False])
+def test_a_replaced_run_under_which_expenses_left_the_cover(tmp_path, is_first):
+    """June's run ends the cover, so a layer's claims and expenses become incurred claims.
+    September's run brings back cover and claims, but gives no expenses, so the 5,000 stay out."""
+    layers = [f"{RUNS},expense\n2021-02-01,A,layer,2021-02-01,2022-12-31,100,10,5000"]
+    layers += [] if is_first else [f"{RUNS}\n2021-01-01,A,layer,2021-01-01,2022-12-31,100,10"]
+    ended = f"{RUNS}\n2021-06-30,A,assumption,2021-07-01,2022-12-31,100,0"
+    renewed = f"{RUNS}\n2021-09-30,A,assumption,2021-10-01,2022-12-31,100,10"
+    claims = f"{CLAIMS}\n2021-06-30,A,incurred,2021-06-30,2024-01-01,2024-12-31,900,10"
+    cohort = "date,cohort,currency,curve,expense_timing\n2021-01-01,A,USD,main,even"
+    book_of(tmp_path, cohort, flat(0.03), *layers, ended, renewed, claims)
+    with Store.open(tmp_path / "book.db") as store:
+        request = Request.of("2022-03-31")
+        undiscounted, _ = risk.maturities(store, request, run(store, request)).flows["A"]
+    assert undiscounted.tolist() == pytest.approx([100, 2.5, 907.5, 0, 0, 0])
+
+
+def test_a_period_that_only_takes_back_a_variance_in_past_claims(tmp_path):
+    """Of 500 expected in each of two quarters, 400 and 600 are paid: the half-year has none."""
+    claims = f"""{CLAIMS}
+        2021-12-31,A,incurred,2021-12-31,2022-01-01,2022-03-31,500,0
+        2021-12-31,A,incurred,2021-12-31,2022-04-01,2022-06-30,500,0""".replace(" ", "")
+    paid = """date,cohort,type,amount,incurred
+        2022-03-31,A,claim,400,2021-12-31
+        2022-06-30,A,claim,600,2021-12-31""".replace(" ", "")
+    book = book_of(tmp_path, COHORT, flat(0), claims, paid)
+    settings = {"interim": "year-to-date"}
+    with Store.open(tmp_path / "book.db") as store:
+        first, second = (
+            assert_alike(store, Request.of(date, settings=settings))
+            for date in ("2022-03-31", "2022-06-30")
+        )
+    assert first == [Flow("A", PAST, 500, 400, "USD")]
+    assert second == []
+    assert "experience_gap" not in set(book.check("2022-06-30", settings=settings)["check"])
+
+
+def test_layers_with_one_payment_pattern_and_their_own_rates(tmp_path):
+    """Claims that are paid later leave the cover at a value that is the same for every layer."""
+    cohort = "date,cohort,currency,curve,payment_pattern,claim_timing\n"
+    cohort += "2021-01-01,A,USD,main,0=40%|24=60%,even"
+    runs = f"""{RUNS}
+        2021-01-01,A,layer,2021-01-01,2023-12-31,900000,10
+        2021-06-30,A,assumption,2021-07-01,2023-12-31,100000,10
+        2021-07-01,A,layer,2021-07-01,2023-12-31,900000,10
+        2021-12-31,A,assumption,2022-01-01,2023-12-31,800000,10""".replace(" ", "")
+    book_of(tmp_path, cohort, flat(0.01), flat(0.09, "2021-06-30"), runs)
+    with Store.open(tmp_path / "book.db") as store:
+        assert assert_alike(store, Request.of("2022-06-30"))
