@@ -18,7 +18,7 @@ Fields = dict[str, Any]
 UPCASTERS: dict[tuple[str, int], Callable[[Fields], Fields]] = {}
 """By kind and version: turns a stored body into that of the next version."""
 
-_NOTHING_ELSE: Fields = {"__pydantic_extra__": None, "__pydantic_private__": None}
+_FLOAT = np.dtype("<f8")
 _SUBJECTS = ("asset", "cohort", "curve", "spread", "currency")
 
 
@@ -116,7 +116,8 @@ def _current(kind: str, version: int, body: str) -> Fields:
 class _Shape(NamedTuple):
     """What estimates with the same body have in common."""
 
-    template: Event
+    kind: type[Event]
+    fields: Fields
     names: list[str]
     rows: int
     last_day: str
@@ -130,7 +131,8 @@ def _shape(kind: str, version: int, body: str) -> _Shape:
     days = _regular_rows(start, fields.pop("months"), rows) if "months" in fields else None
     if "incurred" in fields:
         fields["incurred"] = dt.date.fromisoformat(fields["incurred"])
-    return _Shape(EVENT_TYPES[kind].model_construct(**fields), names, rows, end, days)
+    defaults = vars(EVENT_TYPES[kind].model_construct(**fields))
+    return _Shape(EVENT_TYPES[kind], defaults, names, rows, end, days)
 
 
 def decode(kind: str, version: int, date: str, cohort: str, body: str, data: bytes | None) -> Event:
@@ -143,18 +145,29 @@ def decode(kind: str, version: int, date: str, cohort: str, body: str, data: byt
             columns = {"date": date, "cohort": cohort} if cohort else {"date": date}
             fields = _current(kind, version, body) | columns
             return EVENT_TYPES[kind].model_validate(fields)
-        shape = _shape(kind, version, body)
-        fields = {**vars(shape.template), "date": dt.date.fromisoformat(date), "cohort": cohort}
-        return _like(shape.template, fields if data is None else fields | _unpack(shape, data))
+        return _estimate(_shape(kind, version, body), date, cohort, data)
     except (ValueError, KeyError, TypeError, AttributeError):
         raise _damaged(kind) from None
 
 
-def _like(template: Event, fields: Fields) -> Event:
-    """A copy with other fields, made as unpickling makes one. `model_copy` takes far longer."""
-    event = object.__new__(type(template))
-    event.__setstate__(_NOTHING_ELSE | {"__dict__": fields, "__pydantic_fields_set__": set(fields)})
-    return event
+def _estimate(shape: _Shape, date: str, cohort: str, data: bytes | None) -> Event:
+    """It is made as unpickling would make it, since `model_construct` takes ten times as long."""
+    fields = {**shape.fields, "date": dt.date.fromisoformat(date), "cohort": cohort}
+    if data is not None:
+        width = len(shape.names) + (0 if shape.days else 2)
+        table = np.frombuffer(data, _FLOAT).reshape(width, shape.rows)
+        fields["start"], fields["end"] = shape.days or table[-2:].view("<M8[D]")
+        fields["vectors"] = dict(zip(shape.names, table, strict=False))
+    estimate = object.__new__(shape.kind)
+    estimate.__setstate__(
+        {
+            "__dict__": fields,
+            "__pydantic_fields_set__": set(fields),
+            "__pydantic_extra__": None,
+            "__pydantic_private__": None,
+        }
+    )
+    return estimate
 
 
 def decode_actual(row: Fields) -> Event:
@@ -162,13 +175,6 @@ def decode_actual(row: Fields) -> Event:
     names = Actual.model_fields.keys() - {"date", "cohort"}
     body = to_json({name: row[name] for name in names if row[name] not in ("", None)})
     return decode(Actual.kind, row["version"], row["date"], row["cohort"], body, None)
-
-
-def _unpack(shape: _Shape, data: bytes) -> Fields:
-    width = len(shape.names) + (0 if shape.days else 2)
-    table = np.frombuffer(data, "<f8").reshape(width, shape.rows)
-    start, end = shape.days or table[-2:].view("<M8[D]")
-    return {"start": start, "end": end, "vectors": dict(zip(shape.names, table, strict=False))}
 
 
 def extent(kind: str, version: int, body: str) -> tuple[tuple[str, ...], int, str]:
