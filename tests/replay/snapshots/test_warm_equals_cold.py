@@ -42,7 +42,7 @@ def reverse_one(path, rng):
     with Store.open(path) as store:
         log = store.log(store.position())
         log = log[log["kind"] == rng.choice(["actual", "assumption", "rate_reset", "layer"])]
-        for sequence in rng.permutation(log["sequence"]).tolist():
+        for sequence in rng.permutation(log["sequence"].tolist()).tolist():
             try:
                 return store.reverse(sequence=sequence, reason="a slip")
             except LedgerError:  # something in the book rests on it
