@@ -21,7 +21,7 @@ from replay.closing.check import findings
 from replay.closing.preview import Closed, Prepared
 from replay.closing.shared_inputs import SharedInputs
 from replay.disclosures import claims
-from replay.disclosures.outlook import outlook, to_store
+from replay.disclosures.outlook import to_store
 from replay.engine.known_facts import PROJECT_ADVICE
 from replay.engine.snapshots.folder import afresh
 from replay.release import product_version
@@ -131,8 +131,10 @@ def _prepared(
     journal = replace(journal, warnings=own_warnings)
 
     plain = replace(request, treatments=())
+    cohorts = restated.scope.cohorts
+    begun = ["", *(name for name in cohorts if cohorts[name].terms.date <= request.as_of)]
     notes = Annex(
-        _or_reason(lambda: to_store(outlook(store, plain))),
+        _or_reason(lambda: to_store(store, plain, begun)),
         _or_reason(lambda: claims.developed(store, plain, results)),
         _or_reason(lambda: findings(store, plain, restated, limits, shared)),
     )

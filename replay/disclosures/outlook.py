@@ -1,6 +1,7 @@
 """A replay that goes on past its reporting date, as expected, until everything has run off."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ledger.errors import LedgerError
@@ -17,6 +18,8 @@ from replay.as_reported.annex import Annex, RunOff, made, refuse_restated
 from replay.engine.known_facts import KnownFacts
 from replay.request import Request
 from replay.sealed.lineage import holding_close
+
+COHORTS_A_PART = 500
 
 
 def outlook(store: Store, request: Request, plain: Results | None = None) -> Results:
@@ -44,8 +47,21 @@ def outlook(store: Store, request: Request, plain: Results | None = None) -> Res
     return replayed(store, replace(request, as_of=end, start=date + DAY))
 
 
-def to_store(results: Results) -> RunOff:
-    """What the notes read of an outlook: a few of its steps, in the last period of each year."""
+def to_store(store: Store, request: Request, names: Sequence[str]) -> RunOff:
+    """What the notes read of the whole book's outlook, whose cohorts are `names`.
+
+    An outlook has many times a replay's periods, so a large book's is made a part at a time.
+    """
+    if len(names) <= COHORTS_A_PART:
+        return _by_year(outlook(store, request))
+    size = -(-len(names) // -(-len(names) // COHORTS_A_PART))
+    parts = (tuple(names[at : at + size]) for at in range(0, len(names), size))
+    run_offs = [_by_year(outlook(store, replace(request, cohorts=part))) for part in parts]
+    return RunOff(run_offs[0].end, History.join([each.years for each in run_offs]).netted())
+
+
+def _by_year(results: Results) -> RunOff:
+    """A few of an outlook's steps, in the last period of each year."""
     periods = results.scope.periods
     a_year = 12 // MONTHS_A_PERIOD[results.scope.basis.settings.calendar]
     rows = results.projection.movements

@@ -40,7 +40,6 @@ def book(tmp_path):
         yield book
 
 
-@pytest.mark.long
 def test_the_later_step_stands(book, tmp_path):
     book.append(run(tmp_path, "mortality", claim=610))
     steps = book.explain("pv_cash_flows", Q1, cohort="A").steps

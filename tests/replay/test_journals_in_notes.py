@@ -48,7 +48,6 @@ def test_a_journal_to_the_csm_under_the_paa_is_shown_and_ties(tmp_path, others):
     assert differences(book, tmp_path, Y1) == []
 
 
-@pytest.mark.long
 def test_recoveries_that_only_a_journal_holds_have_their_bridge(tmp_path):
     book = two_year_book(tmp_path)
     append(book, tmp_path, journal(*RECOVERY))
@@ -74,7 +73,6 @@ def test_a_note_that_only_a_journal_calls_for_survives_a_late_event(tmp_path, co
     assert differences(book, tmp_path, Y2, as_reported=True, project=True) == []
 
 
-@pytest.mark.long
 def test_a_journal_that_restates_an_earlier_year_is_still_called_a_journal(tmp_path):
     book = two_year_book(tmp_path)
     book.close_period(Y1, ["ifrs17", "ldti"], **YEARLY)

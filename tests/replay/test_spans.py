@@ -79,7 +79,6 @@ def test_spans_follow_the_financial_year_and_need_no_close(tmp_path):
     ]
 
 
-@pytest.mark.long
 def test_closed_periods_stay_as_reported_and_the_heading_says_so(tmp_path):
     """Restated, the late run would take 60 / 4 from the first quarter."""
     book = closed_book(tmp_path)
@@ -138,7 +137,6 @@ def test_a_note_is_the_same_as_from_the_start_of_its_span(book):
     pd.testing.assert_frame_equal(spanned, pd.concat(alone, ignore_index=True))
 
 
-@pytest.mark.long
 def test_the_explorer_opens_a_span_to_the_steps_of_each_period(db):
     with serving(db) as client:
         asked = {"as-of": JUNE, "span": "year-to-date"}

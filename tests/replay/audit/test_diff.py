@@ -40,7 +40,6 @@ def test_each_batch_gets_its_own_change_and_only_its_cohorts_are_replayed(term, 
         diff(term.store, ask(Y1, known_at=6), 7)
 
 
-@pytest.mark.long
 def test_the_batches_add_up_to_two_whole_replays(ledger):
     basis, by = "ldti", "portfolio"
     random = RandomBook(11, ("general", "limited-pay", "reinsurance"))

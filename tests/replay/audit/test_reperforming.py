@@ -76,7 +76,6 @@ def test_a_ratio_of_billions_is_shown_to_the_cent():
     assert shown_inputs(Working("Itself", {"rate": 1 / 3}, "rate"), 2) == {"rate": "0.3333333333"}
 
 
-@pytest.mark.long
 def test_a_correction_is_restated_less_reported_close_after_close(term):
     """Claims of 210 were reported for 2021 and 441 for 2022. Then 40 and 7 more are found."""
 

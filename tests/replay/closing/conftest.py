@@ -22,18 +22,16 @@ def closed(book):
 @pytest.fixture
 def upgrade(monkeypatch):
     """Call it to become another version, which multiplies expected claims and premiums."""
-    unpack = codec._unpack
+    decode = codec._estimate
 
     def become(factor):
-        def scaled(shape, data):
-            fields = unpack(shape, data)
-            vectors = fields["vectors"]
-            flows = {
-                name: vectors[name] * factor for name in ("premium", "claim") if name in vectors
-            }
-            return {**fields, "vectors": {**vectors, **flows}}
+        def scaled(*stored):
+            estimate = decode(*stored)
+            vectors = vars(estimate).get("vectors", {})
+            vectors |= {k: vectors[k] * factor for k in ("premium", "claim") if k in vectors}
+            return estimate
 
-        monkeypatch.setattr(codec, "_unpack", scaled)
+        monkeypatch.setattr(codec, "_estimate", scaled)
         monkeypatch.setattr(seal, "calculations", lambda: f"times {factor}")
         monkeypatch.setattr("replay.closing.close.calculations", lambda: f"times {factor}")
 

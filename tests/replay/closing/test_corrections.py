@@ -23,7 +23,6 @@ POLICY = {"settings": IN_FORCE, "treat": {"settings": "policy"}}
 CLAIMS = f"{CASH}\n2021-11-30,A,claim,40\n2022-02-28,A,claim,7"
 
 
-@pytest.mark.long
 def test_a_changed_setting_goes_to_the_accounts_that_it_corrects(closed):
     """On the new driver 650 would have been released by now, and not 500."""
     with pytest.warns(LedgerWarning, match=r"coverage_units to in_force.*\+150\.00 of profit"):
@@ -57,7 +56,6 @@ def test_a_change_of_policy_takes_earlier_years_to_opening_equity(closed):
     assert sheet.set_index("line")["amount"]["Retained earnings"] == 700
 
 
-@pytest.mark.long
 def test_comparatives_are_restated_and_what_was_reported_is_kept(closed):
     closed.close_period(Q2, **POLICY)
     restated = {"settings": IN_FORCE, "comparatives": True}
@@ -66,7 +64,6 @@ def test_comparatives_are_restated_and_what_was_reported_is_kept(closed):
     assert values(closed, "csm", YEAR_END, settings=IN_FORCE) == [400]
 
 
-@pytest.mark.long
 def test_a_material_error_is_restated_and_other_causes_are_not(closed, tmp_path):
     append(closed, tmp_path, CLAIMS, late=True)
     closed.close_period(Q2, settings=IN_FORCE, treat={"late": "error"})
@@ -79,7 +76,6 @@ def test_a_material_error_is_restated_and_other_causes_are_not(closed, tmp_path)
     assert values(closed, "net_income", Q2, comparatives=True, **chosen) == [60, 93, 200]
 
 
-@pytest.mark.long
 def test_a_correction_already_taken_to_profit_is_not_restated_again(closed, tmp_path):
     append(closed, tmp_path, CLAIMS, late=True)
     closed.close_period(Q2)
@@ -88,7 +84,6 @@ def test_a_correction_already_taken_to_profit_is_not_restated_again(closed, tmp_
     assert (row.cause, row.to_opening_equity, row.to_profit) == ("settings", 200, -100)
 
 
-@pytest.mark.long
 def test_an_error_in_a_correction_is_restated_where_it_was_presented(book, tmp_path):
     book.close_period(YEAR_END)
     mistake = append(book, tmp_path, f"{CASH}\n2021-11-30,A,claim,40", late=True)
@@ -123,7 +118,6 @@ def test_a_date_inside_a_later_close_is_measured_as_that_close_would_have(book, 
         values(book, "cash", "2022-01-31", comparatives=True)
 
 
-@pytest.mark.long
 def test_a_workbook_ties_after_a_restatement_and_leaves_out_what_is_not_restated(closed, tmp_path):
     append(closed, tmp_path, CLAIMS, late=True)
     closed.close_period(Q2, **POLICY)
@@ -134,7 +128,6 @@ def test_a_workbook_ties_after_a_restatement_and_leaves_out_what_is_not_restated
     assert "An expected run-off at 2021-12-31 is not among the comparatives" in restated.stderr
 
 
-@pytest.mark.long
 def test_closing_again_points_out_a_treatment_that_is_dropped(closed):
     first = closed.close_period(Q2, **POLICY)
     closed.reverse(batch=first.batch, reason="Reopened", late=True)
@@ -158,7 +151,6 @@ def test_the_three_causes_are_told_apart(closed, tmp_path, upgrade):
     }
 
 
-@pytest.mark.long
 def test_earlier_years_oci_goes_to_opening_aoci(tmp_path):
     """A claim of 110 is due at the end of 2022. At 10% it was worth 100 a year before."""
     layer = "date,cohort,event,start,end,premium,claim,coverage_units"
@@ -181,7 +173,6 @@ def test_earlier_years_oci_goes_to_opening_aoci(tmp_path):
         assert (layer.earlier_years, layer.unwind, layer.closing) == (10, -10, 0)
 
 
-@pytest.mark.long
 def test_the_notes_show_a_restatement_apart_from_the_years_own_lines(closed):
     closed.close_period(Q2, **POLICY)
     chosen = {"settings": IN_FORCE, "as_reported": True}
@@ -195,7 +186,6 @@ def test_the_notes_show_a_restatement_apart_from_the_years_own_lines(closed):
     assert closed.report("revenue", Q2, **chosen).set_index("line")["amount"]["total"] == 100
 
 
-@pytest.mark.long
 def test_a_preview_shows_each_correction_and_seals_nothing(closed, tmp_path):
     flags = ("--db", tmp_path / "book.db", "--as-of", Q2, "--set", "margin_driver=in_force")
     events = len(closed.log())

@@ -24,7 +24,6 @@ def test_a_file_that_replaces_the_only_basis_of_its_method_continues_it(book, tm
     assert values(book, "tax_expense", Q2, basis=new) == [25, 30 + 400 * 0.05, 30]
 
 
-@pytest.mark.long
 def test_two_bases_of_one_method_keep_their_own_histories(book, tmp_path):
     group = basis_file(tmp_path, "group")
     book.close_period(YEAR_END, [group, basis_file(tmp_path, "local", **IN_FORCE)])
@@ -52,7 +51,6 @@ def test_a_basis_added_beside_another_starts_at_the_beginning(book, tmp_path):
     assert values(book, "net_income", Q1) == [100, 100]
 
 
-@pytest.mark.long
 def test_a_basis_that_comes_back_keeps_its_own_closes(book, tmp_path):
     group, local = basis_file(tmp_path, "group"), basis_file(tmp_path, "local", **IN_FORCE)
     book.close_period(YEAR_END, [group])

@@ -37,7 +37,6 @@ def test_findings_and_a_self_approval_are_warnings(book):
     assert "both records the close and approves it" in texts
 
 
-@pytest.mark.long
 def test_a_close_lists_the_manual_journals_that_it_posts(closed, tmp_path):
     def journal(date, name, basis="", reverses=""):
         about = f"Accrual,preparer,controller,{basis},{reverses}"

@@ -22,7 +22,6 @@ def line(table, name, column):
     return table[table["line"] == name][column].tolist()
 
 
-@pytest.mark.long
 def test_the_reconciliations_and_revenue_show_the_adjustment(report):
     components = report("components").table()
     assert components["line"].tolist()[-4:-2] == ["out_of_period", "closing"]

@@ -71,7 +71,6 @@ def test_us_gaap_shows_expenses_as_positive(book, tmp_path):
     assert operations["net_income"] == [135]
 
 
-@pytest.mark.long
 def test_an_interim_set_has_the_comparatives_of_ias_34(book, tmp_path):
     document = made(tmp_path, "2022-09-30")
     income = part(document, "profit-or-loss").blocks[0]
@@ -90,7 +89,6 @@ def test_an_interim_set_has_the_comparatives_of_ias_34(book, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::ledger.errors.LedgerWarning")
-@pytest.mark.long
 def test_closed_periods_are_as_reported_unless_restated(book, tmp_path):
     assert made(tmp_path, "2021-12-31", settings=YEARLY).status == "Draft"
     book.close_period("2021-12-31", settings=YEARLY)
@@ -166,7 +164,6 @@ def test_users_words_stay_text(book, tmp_path):
     assert all(sheet.oddHeader.right.text.strip() == "Draft" for sheet in sheets.book)
 
 
-@pytest.mark.long
 def test_the_template_is_a_file_that_can_be_kept(book, tmp_path):
     flags = ("statements", "--db", tmp_path / "book.db", "--as-of", "2021-12-31")
     flags += ("--set", "calendar=year")

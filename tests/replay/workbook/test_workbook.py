@@ -10,7 +10,7 @@ from ledger.readers import read_sources
 from projections.reports.exhibit import Cell, Exhibit, Row
 from replay import as_reported, reports
 from replay.output import sheets
-from replay.workbook import contents, journal, totals, write_workbook, writing
+from replay.workbook import journal, totals, write_workbook, writing
 from replay.workbook.amounts import Table
 from tests.command_line import aledger
 from tests.replay.audit.audit_books import (
@@ -57,7 +57,6 @@ def first_year(tmp_path_factory):
     ledger.store.close()
 
 
-@pytest.mark.long
 def test_the_figures_are_those_worked_by_hand(first_year):
     book = first_year[2]
     csm = 300 * 1.05 / 2
@@ -173,7 +172,6 @@ def test_users_text_stays_text_and_yen_have_no_decimals(ledger):
     assert not any("." in cell.number_format for cell in book.cells("n", "f"))
 
 
-@pytest.mark.long
 def test_one_portfolio_as_reported_leaves_out_a_late_claim(ledger):
     ledger.term().add(*OTHER)
     ledger.close(Y1, "fas60")
@@ -183,7 +181,6 @@ def test_one_portfolio_as_reported_leaves_out_a_late_claim(ledger):
     assert "closed periods as reported" in book.line("Cover", "State of knowledge")[0]
 
 
-@pytest.mark.long
 def test_an_append_while_packing_is_in_no_sheet(ledger, monkeypatch):
     position = ledger.term().store.position()
 
@@ -192,7 +189,7 @@ def test_an_append_while_packing_is_in_no_sheet(ledger, monkeypatch):
         ledger.add(*OTHER)
         return results
 
-    monkeypatch.setattr(contents, "replayed", replay_and_append)
+    monkeypatch.setattr("replay.reports.replayed", replay_and_append)
     written, book = pack(ledger)
     assert written.head_hash == ledger.store.hash_at(position) != ledger.store.hash_at(position + 1)
     assert book.line("New business", "CSM")[-1] == 300
