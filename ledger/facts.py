@@ -1,5 +1,6 @@
 """What a replay reads from a book: the events in force at one position of the log."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -47,6 +48,11 @@ class Facts:
             found = [each for each in self.events if event_type in type(each.event).__mro__]
             self._by_type[event_type] = found
         return iter(self._by_type[event_type])
+
+    def through(self, last: dt.date) -> "Facts":
+        """Those dated up to a day."""
+        events = [found for found in self.events if found.event.date <= last]
+        return Facts(events, self.actuals[self.actuals["date"] <= pd.Timestamp(last)])
 
     @cached_property
     def _by_type(self) -> dict[type, list[Any]]:

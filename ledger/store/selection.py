@@ -113,8 +113,9 @@ class Selection:
 
     def whole(self, among: Ranges, kinds: Sequence[str] = ()) -> list[Recorded[Event]]:
         """Events other than actuals, of some kinds or all, in log order, with their vectors."""
-        data = "(SELECT data FROM vectors WHERE vectors.sequence = events.sequence)"
-        sql = f"SELECT {_OUTLINE}, {data} {self.session.spans('events')}"
+        # A join hands an estimate's vectors over as they lie, where a subquery would copy them.
+        joined = "events LEFT JOIN vectors USING (sequence)"
+        sql = f"SELECT {_OUTLINE}, data {self.session.spans(joined)}"
         sql += f" AND kind || '' IN {self.session.each('kinds')}" if kinds else ""
         rows = sorted(self.session.rows(sql, spans=among.spans, kinds=kinds))
         return [

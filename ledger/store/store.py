@@ -239,6 +239,13 @@ class Store:
                 events = book.cohort_events(cohorts, sequences, without)
             return Facts(events, actuals.result())
 
+    def estimates(
+        self, position: int, cohorts: Sequence[str], without: Collection[int]
+    ) -> list[Recorded[Event]]:
+        """The same without the actuals."""
+        with self._at(position) as book:
+            return book.cohort_events(cohorts, None, without)
+
     def estimate_index(self, position: int, cohorts: Sequence[str] | None = None) -> pd.DataFrame:
         """The estimates in force, without reading their vectors: sequence, cohort, kind, date,
         layer, view, cause, vectors (a tuple of names), rows and last_day."""

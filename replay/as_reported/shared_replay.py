@@ -10,10 +10,12 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from ledger.errors import LedgerError
 from ledger.store import Store
 from projections.accounting.history import History
-from projections.accounting.projection import Projection
+from projections.accounting.projection import TABLES, Projection
 from projections.accounting.results import Results
 from projections.accounting.scope import Scope
 from projections.measurement.basis import Basis
@@ -37,6 +39,18 @@ class Replay:
     def history(self) -> History:
         """All its periods."""
         return History.of(self.results)
+
+    @cached_property
+    def first_dates(self) -> dict[str, dt.date]:
+        """By cohort, the end of the first period in which it has any row."""
+        scope = self.results.scope
+        firsts = np.full(len(scope.names), len(scope.periods))
+        for table in (getattr(self.results.projection, name) for name in TABLES):
+            np.minimum.at(firsts, table["cohort"].to_numpy(), table["period"].to_numpy())
+        dates = scope.periods.dates
+        return {
+            name: dates[k] for name, k in zip(scope.names, firsts, strict=True) if k < len(dates)
+        }
 
     @cached_property
     def balances(self) -> dict[dt.date, dict[str, int]]:
@@ -83,8 +97,7 @@ class SharedReplays:
         own, shared = self._scope(sealed, sealed.basis), replay.results.scope
         if (own.currency, own.periods.eve) != (shared.currency, shared.periods.eve):
             return None
-        history = replay.history.through(sealed.date)
-        posted = {name for table in history.tables.values() for name in table["cohort"].unique()}
+        posted = {name for name, first in replay.first_dates.items() if first <= sealed.date}
         names = cohorts_reached(changes, own, shared, posted)
         if names is None:
             return None
@@ -93,7 +106,7 @@ class SharedReplays:
         if not names:
             return replay
         again = replay_at(self._store, as_sealed(self._request, sealed), names)
-        parts = [history.only(posted - names), History.of(again)]
+        parts = [replay.history.through(sealed.date).only(posted - names), History.of(again)]
         return Replay(self._results(History.join(parts), own))
 
     def _had_its_views(self, sealed: Sealed) -> bool:

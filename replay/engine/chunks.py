@@ -48,12 +48,17 @@ def size_of(scope: Scope, estimates: Estimates, names: Collection[str]) -> int:
     return estimates.size(names) + len(names) * BYTES_A_DAY * days
 
 
-def chunks_of(scope: Scope, estimates: Estimates, needed: Collection[str]) -> list[list[str]]:
-    """Chunks of about one size. They depend on neither the snapshots nor the workers."""
+def chunks_of(
+    scope: Scope, estimates: Estimates, needed: Collection[str], *, are_sent: bool
+) -> list[list[str]]:
+    """Chunks of about one size. They depend on neither the snapshots nor the workers.
+
+    They are smaller if their facts `are_sent` to any workers, since those are then held whole.
+    """
     members = ([name for name in family if name in needed] for family in families(scope.cohorts))
     sized = [(names, size_of(scope, estimates, names)) for names in members if names]
     whole = sum(size for _, size in sized)
-    count = -(-whole // BYTES_A_CHUNK)
+    count = -(-whole * (4 if are_sent else 1) // BYTES_A_CHUNK)
     count += count % 2 if count > 1 else 0  # so that two workers finish together
     before = 0
     chunks: dict[int, list[str]] = defaultdict(list)

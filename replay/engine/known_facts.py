@@ -28,11 +28,11 @@ class KnownFacts:
         self.store, self._request = store, request
         self.position = store.position(request.known_at)
         self._what_if = WhatIf(store, self.position, request)
-        self.common = self.seen(self._what_if.common)
+        self.common = self._seen(self._what_if.common)
         self.added = self._what_if.added
         """The events of the what-if's files."""
         self.is_as_stored = not (request.outlook_from or request.overlay or request.shocks)
-        """Whether the facts are exactly the stored ones, so that a worker can read them itself."""
+        """Whether the facts are exactly the stored ones."""
         self._projects = request.project or bool(self._what_if.flow_shocks)
         for shock in self._what_if.flow_shocks:
             if shock.after < self._actuals_through:
@@ -50,7 +50,7 @@ class KnownFacts:
     def cohort_facts(self, names: Sequence[str]) -> Facts:
         """Some cohorts' estimates and actual amounts."""
         stored = self.store.cohort_facts(self.position, names)
-        return stored if self.is_as_stored else self.seen(self._what_if.over(stored, names))
+        return stored if self.is_as_stored else self._seen(self._what_if.over(stored, names))
 
     def forecast(self) -> Forecast | None:
         """From when actual amounts are taken to be as expected, if they are."""
@@ -150,12 +150,9 @@ class KnownFacts:
                 return day
         return None
 
-    def seen(self, facts: Facts) -> Facts:
-        """Some facts, less any that an outlook leaves out."""
-        if (last := self._request.outlook_from) is None:
-            return facts
-        events = [found for found in facts.events if found.event.date <= last]
-        return Facts(events, facts.actuals[facts.actuals["date"] <= pd.Timestamp(last)])
+    def _seen(self, facts: Facts) -> Facts:
+        last = self._request.outlook_from
+        return facts.through(last) if last else facts
 
 
 def _last_day(actuals: pd.DataFrame) -> dt.date | None:

@@ -1,6 +1,6 @@
 """Runs a request: chooses the cohorts, and projects them a chunk at a time."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -24,7 +24,7 @@ from replay.engine.known_facts import KnownFacts
 from replay.engine.snapshots import cache as snapshots
 from replay.engine.snapshots.folder import Folder
 from replay.engine.unused import unused_corrections, unused_scalings, unused_settings, unused_units
-from replay.engine.workers.job import Job, read_stored
+from replay.engine.workers.job import Job, reader
 from replay.request import Request
 from replay.sealed.lineage import Closes
 
@@ -94,7 +94,8 @@ class _Cohorts:
         some = None if len(needed) == len(scope.cohorts) else sorted(needed)
         self.estimates = Estimates(scope, store.estimate_index(position, some))
         self._cache, self._done = None, 0
-        wanted = (request.cache or request.scratch) and not (request.overlay or request.shocks)
+        self._is_what_if = bool(request.overlay or request.shocks)
+        wanted = (request.cache or request.scratch) and not self._is_what_if
         if wanted and size_of(scope, self.estimates, needed) > snapshots.WORTH_BYTES:
             folder = Folder(request.scratch) if request.scratch else Folder.open()
             self._cache = folder and snapshots.SnapshotCache(
@@ -109,7 +110,8 @@ class _Cohorts:
 
     def projections(self) -> list[Projection]:
         """One for each chunk, in the same order however they were come by."""
-        chunks, cache = chunks_of(self._scope, self.estimates, self._needed), self._cache
+        chunks = chunks_of(self._scope, self.estimates, self._needed, are_sent=self._is_what_if)
+        cache = self._cache
         found: dict[str, Projection] = {}
         for names in chunks:
             if cache and (kept := cache.projection(names)):
@@ -145,16 +147,21 @@ class _Cohorts:
         return Chunk(names, self.estimates.readings(names, 0, {}))
 
     def _outcomes(self, chunks: Iterable[Chunk], count: int) -> Generator[Outcome]:
-        """Workers read stored facts for themselves, and are sent any others."""
+        """Workers read stored facts for themselves, and are sent those of a what-if."""
         knowledge, scheduler = self._knowledge, self._request.scheduler
         store, position = knowledge.store, knowledge.position
         workers = min(self._request.workers, count)
         if store.is_pending or (not scheduler and workers == 1):  # no worker could read it
-            return (project(self._scope, chunk, self._seen) for chunk in chunks)
+            return (project(self._scope, chunk, self._reader(chunk)) for chunk in chunks)
         scope = replace(self._scope)  # without what it has cached
-        job = Job(store.location, position, store.hash_at(position), scope)
+        job = Job(
+            store.location, position, store.hash_at(position), scope, self._request.outlook_from
+        )
         tasks = (
-            (chunk, None if knowledge.is_as_stored else list(map(self._seen, chunk.readings)))
+            (
+                chunk,
+                list(map(self._reader(chunk), chunk.readings)) if self._is_what_if else None,
+            )
             for chunk in chunks
         )
         if scheduler:
@@ -165,11 +172,12 @@ class _Cohorts:
 
         return on_cores(job, tasks, workers)
 
-    def _seen(self, reading: Reading) -> Facts:
+    def _reader(self, chunk: Chunk) -> Callable[[Reading], Facts]:
+        """The facts as the request sees them."""
         knowledge = self._knowledge
-        if self._request.overlay or self._request.shocks:
-            return knowledge.cohort_facts(reading.names)
-        return knowledge.seen(read_stored(knowledge.store, knowledge.position, reading))
+        if self._is_what_if:
+            return lambda reading: knowledge.cohort_facts(reading.names)
+        return reader(knowledge.store, knowledge.position, chunk, self._request.outlook_from)
 
 
 def _chosen(scope: Scope, request: Request) -> list[str]:

@@ -1,9 +1,13 @@
 """What a worker is given, and what it does with it."""
 
+import datetime as dt
 import threading
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache
+
+import pandas as pd
 
 from ledger.errors import LedgerError
 from ledger.facts import Facts
@@ -13,7 +17,7 @@ from replay.engine.chunks import Chunk, Outcome, project
 from replay.engine.estimates import Reading
 
 Task = tuple[Chunk, list[Facts] | None]
-"""A chunk, with the facts of each reading if they are not the stored ones."""
+"""A chunk, with the facts of each reading if it is of a what-if."""
 
 _ADVICE = "Every worker must reach the same book by the same path or URL."
 
@@ -26,13 +30,28 @@ class Job:
     position: int
     hash: str
     scope: Scope = field(repr=False)
+    outlook_from: dt.date | None = None
 
 
-def read_stored(store: Store, position: int, reading: Reading) -> Facts:
-    """The facts that a reading asks for."""
-    return store.cohort_facts(
-        position, reading.names, without=reading.without, actuals_after=reading.actuals_after
-    )
+def reader(
+    store: Store, position: int, chunk: Chunk, through: dt.date | None
+) -> Callable[[Reading], Facts]:
+    """What gives the facts of each of a chunk's readings, for an outlook only `through` a day.
+
+    The cash of all its cohorts is summed at once, since that of neighbours is stored together.
+    """
+
+    @cache
+    def cash() -> pd.DataFrame:
+        names = [name for each in chunk.readings for name in each.names]
+        after = min(chunk.readings, key=lambda each: each.first).actuals_after
+        return store.cohort_facts(position, names, sequences=(), actuals_after=after).actuals
+
+    def read(reading: Reading) -> Facts:
+        facts = Facts(store.estimates(position, reading.names, reading.without), cash())
+        return facts.through(through) if through else facts
+
+    return read
 
 
 class Worker:
@@ -49,7 +68,9 @@ class Worker:
         chunk, facts = task
         if facts is not None:
             return project(job.scope, chunk, lambda reading: facts[chunk.readings.index(reading)])
-        return project(job.scope, chunk, partial(read_stored, self._book(), job.position))
+        return project(
+            job.scope, chunk, reader(self._book(), job.position, chunk, job.outlook_from)
+        )
 
     def _book(self) -> Store:
         job = self._job
