@@ -8,7 +8,6 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
@@ -35,7 +34,7 @@ def best(label: str, work: Work, runs: int) -> Timing:
     """The least time, since other programs can only add to it, and the most memory."""
     timings = []
     for _ in range(runs):
-        with ProcessPoolExecutor(1, _processes()) as process:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             timings.append(timing := process.submit(_timed, work).result())
         say(
             f"{timing.seconds:7.2f} s of processor, {timing.wall_seconds:7.2f} s by the clock, "
@@ -53,19 +52,11 @@ def say(progress: str) -> None:
     print(progress, file=sys.stderr, flush=True)
 
 
-@cache
-def _processes() -> multiprocessing.context.BaseContext:
-    """Copies of one process, so that the imports are paid for once."""
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["benchmarks.loaded"])
-    return context
-
-
 def _timed(work: Work) -> Timing:
-    import_module("benchmarks.loaded")  # the server passes over a failure in silence
+    import_module("benchmarks.loaded")
     warnings.simplefilter("ignore", LedgerWarning)
     timed = work()
-    gc.collect()  # a copy pays for each page that it first touches
+    gc.collect()
     began = _processor_seconds()
     began_by_the_clock = time.perf_counter()
     result = timed()
