@@ -34,7 +34,7 @@ def best(label: str, work: Work, runs: int) -> Timing:
     """The least time, since other programs can only add to it, and the most memory."""
     timings = []
     for _ in range(runs):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        with ProcessPoolExecutor(1, _processes()) as process:
             timings.append(timing := process.submit(_timed, work).result())
         say(
             f"{timing.seconds:7.2f} s of processor, {timing.wall_seconds:7.2f} s by the clock, "
@@ -50,6 +50,13 @@ def best(label: str, work: Work, runs: int) -> Timing:
 
 def say(progress: str) -> None:
     print(progress, file=sys.stderr, flush=True)
+
+
+def _processes() -> multiprocessing.context.BaseContext:
+    """Copies of a bare process. One that this process started would inherit its peak memory."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([])
+    return context
 
 
 def _timed(work: Work) -> Timing:

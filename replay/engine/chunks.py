@@ -40,6 +40,8 @@ class Outcome(NamedTuple):
 
     projection: Projection
     valuation: Valuation | None
+    file: str = ""
+    """In place of the valuation, its name in the cache, if a worker has put it there itself."""
 
 
 def size_of(scope: Scope, estimates: Estimates, names: Collection[str]) -> int:

@@ -170,7 +170,9 @@ class _Cohorts:
             return on_cluster(job, tasks, scheduler)
         from replay.engine.workers.local import on_cores
 
-        return on_cores(job, tasks, workers)
+        return on_cores(
+            replace(job, snapshots=self._cache.folder if self._cache else None), tasks, workers
+        )
 
     def _reader(self, chunk: Chunk) -> Callable[[Reading], Facts]:
         """The facts as the request sees them."""

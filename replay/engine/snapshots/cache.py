@@ -45,7 +45,7 @@ class SnapshotCache:
     ) -> None:
         """Unless the folder `lasts`, no replay will be repeated, so only valuations are kept."""
         self._lasts = lasts
-        self._folder, self._store, self._position, self._scope = folder, store, position, scope
+        self.folder, self._store, self._position, self._scope = folder, store, position, scope
         self._is_outlook = outlook_from is not None
         self._last_seen = outlook_from or dt.date.max
         self._prefix = self._key(scope.detail, outlook_from)
@@ -74,11 +74,11 @@ class SnapshotCache:
         part = self._old.get(names[0])
         if not (part and part.names == names and self._validity.measured.issuperset(names)):
             return None
-        if not part.projection or (content := self._folder.read(part.projection)) is None:
+        if not part.projection or (content := self.folder.read(part.projection)) is None:
             return None
         self._new[names[0]] = part
         for name in filter(None, (part.valuation, part.projection)):
-            self._folder.touch(name)
+            self.folder.touch(name)
         return encoding.projection_of(content)
 
     def chunk(self, names: list[str], estimates: Estimates) -> Chunk:
@@ -116,10 +116,10 @@ class SnapshotCache:
             yield from (each.without(others).without_measures(unasked) for each in kept)
 
     def keep(self, names: list[str], outcome: Outcome) -> None:
-        write, valuation = self._folder.write, outcome.valuation
+        write, valuation = self.folder.write, outcome.valuation
         self._new[names[0]] = Part(
             names=names,
-            valuation=write(encoding.valuation_bytes(valuation)) if valuation else "",
+            valuation=write(encoding.valuation_bytes(valuation)) if valuation else outcome.file,
             projection=write(encoding.projection_bytes(outcome.projection)) if self._lasts else "",
         )
 
@@ -135,8 +135,8 @@ class SnapshotCache:
             stands_at=last_whole_period(self._scope),
             parts=[part for _, part in sorted(self._new.items())],
         )
-        self._folder.write(snapshot.model_dump_json().encode(), self._prefix)
-        self._folder.evict()
+        self.folder.write(snapshot.model_dump_json().encode(), self._prefix)
+        self.folder.evict()
 
     def _choose(self, needed: Collection[str]) -> None:
         def most_saved(snapshot: Snapshot) -> int:
@@ -161,9 +161,9 @@ class SnapshotCache:
         """A copy that has since gone its own way has other hashes."""
         head, hashes = self._store.position(), {}
         prefixes = (self._prefix, *sorted(self._others))
-        for name in (k for prefix in prefixes for k in self._folder.names(prefix)[:_MOST_LISTED]):
+        for name in (k for prefix in prefixes for k in self.folder.names(prefix)[:_MOST_LISTED]):
             try:
-                snapshot = Snapshot.model_validate_json(self._folder.read(name) or b"")
+                snapshot = Snapshot.model_validate_json(self.folder.read(name) or b"")
             except ValidationError:
                 continue
             if snapshot.position <= head and snapshot.position not in hashes:
@@ -175,7 +175,7 @@ class SnapshotCache:
     def _valuation(self, file: str) -> Valuation | None:
         """Neighbouring chunks often share a file."""
         if file != self._last_read[0]:
-            content = self._folder.read(file)
+            content = self.folder.read(file)
             self._last_read = file, encoding.valuation_of(content) if content else None
         return self._last_read[1]
 

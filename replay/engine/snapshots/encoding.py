@@ -10,7 +10,7 @@ from projections.accounting.projection import TABLES, Projection
 from projections.valuation.tables import Valuation
 
 
-def valuation_bytes(valuation: Valuation) -> bytes:
+def valuation_bytes(valuation: Valuation) -> memoryview:
     return _joined((pa.table(getattr(valuation, field.name)) for field in fields(Valuation)), None)
 
 
@@ -27,7 +27,7 @@ def valuation_of(content: bytes) -> Valuation:
     )
 
 
-def projection_bytes(projection: Projection) -> bytes:
+def projection_bytes(projection: Projection) -> memoryview:
     rest = json.dumps([list(projection.causes.items()), projection.warnings])
     frames = (getattr(projection, name) for name in TABLES)
     tables = [pa.Table.from_pandas(frame, preserve_index=False, nthreads=1) for frame in frames]
@@ -43,13 +43,13 @@ def projection_of(content: bytes) -> Projection:
     )
 
 
-def _joined(tables: Iterable[pa.Table], compression: str | None) -> bytes:
+def _joined(tables: Iterable[pa.Table], compression: str | None) -> memoryview:
     sink = pa.BufferOutputStream()
     options = pa.ipc.IpcWriteOptions(compression=compression, use_threads=False)
     for table in tables:
         with pa.ipc.new_stream(sink, table.schema, options=options) as stream:
             stream.write_table(table)
-    return bytes(sink.getvalue().to_pybytes())
+    return memoryview(sink.getvalue())
 
 
 def _split(content: bytes, count: int) -> list[pa.Table]:

@@ -73,7 +73,7 @@ class Folder:
             return None
         return content if name.endswith(sha256(content).hexdigest()) else None
 
-    def write(self, content: bytes, prefix: str = "") -> str:
+    def write(self, content: bytes | memoryview, prefix: str = "") -> str:
         """Returns the file's name, even if it could not be written."""
         name = prefix + sha256(content).hexdigest()
         with suppress(OSError):

@@ -15,6 +15,8 @@ from ledger.store import Store
 from projections.accounting.scope import Scope
 from replay.engine.chunks import Chunk, Outcome, project
 from replay.engine.estimates import Reading
+from replay.engine.snapshots.encoding import valuation_bytes
+from replay.engine.snapshots.folder import Folder
 
 Task = tuple[Chunk, list[Facts] | None]
 """A chunk, with the facts of each reading if it is of a what-if."""
@@ -31,6 +33,8 @@ class Job:
     hash: str
     scope: Scope = field(repr=False)
     outlook_from: dt.date | None = None
+    snapshots: Folder | None = None
+    """For workers on this machine. To write a valuation takes less than to send it."""
 
 
 def reader(
@@ -68,9 +72,14 @@ class Worker:
         chunk, facts = task
         if facts is not None:
             return project(job.scope, chunk, lambda reading: facts[chunk.readings.index(reading)])
-        return project(
-            job.scope, chunk, reader(self._book(), job.position, chunk, job.outlook_from)
-        )
+        read = reader(self._book(), job.position, chunk, job.outlook_from)
+        return self._kept(project(job.scope, chunk, read))
+
+    def _kept(self, outcome: Outcome) -> Outcome:
+        folder = self._job.snapshots
+        if not (folder and outcome.valuation):
+            return outcome
+        return Outcome(outcome.projection, None, folder.write(valuation_bytes(outcome.valuation)))
 
     def _book(self) -> Store:
         job = self._job
