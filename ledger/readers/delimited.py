@@ -70,11 +70,15 @@ def _blocks(
         text = rest + chunk
         while row <= header_row and (skipped := record.match(text)):
             text, row = text[skipped.end() :], row + 1
-        whole = records.match(text) if '"' in text else None
-        cut = whole.end() if whole else text.rfind("\n") + 1
-        text, rest = text[:cut], text[cut:]
-        if text:
-            block, count = _parse(text, separator, row, width)
+        cut = text.rfind("\n") + 1
+        data = text[:cut].encode(errors="replace")
+        quotes = _plain_quotes(data, separator)
+        if quotes is None and (whole := records.match(text)):
+            cut = whole.end()
+            data = text[:cut].encode(errors="replace")
+        rest = text[cut:]
+        if data:
+            block, count = _parse(data, quotes, separator, row, width)
             yield block
             row += count
         if len(rest) > limits.ROW_CHARACTERS:
@@ -93,17 +97,35 @@ def _record_pattern(separator: str) -> re.Pattern[str]:
     return re.compile(rf'(?:[^"\n]++|(?<![^{edge} ]){in_quotes}|(?<=[^{edge}])")*+\n')
 
 
-def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]:
+def _plain_quotes(data: bytes, separator: str) -> int | None:
+    """How many quotes some lines have, if each pair is simply around a cell, as programs put them.
+
+    The lines are then whole records. This takes a tenth of the time of `_record_pattern`.
+    """
+    if b'"' not in data:
+        return 0
+    letters = np.frombuffer(data, np.uint8)
+    quotes = np.flatnonzero(letters == ord('"'))
+    if len(quotes) % 2:
+        return None
+    before = letters[quotes[0::2] - 1]  # the very first has the last line feed before it
+    after = letters[quotes[1::2] + 1]
+    are_edges = (((k == ord(separator)) | (k == ord("\n"))).all() for k in (before, after))
+    return len(quotes) if all(are_edges) else None
+
+
+def _parse(
+    data: bytes, quotes: int | None, separator: str, row: int, width: int
+) -> tuple[Block, int]:
     """A block and how many rows it took. Arrow parses all but blank, ragged or padded rows."""
     block_rows(width)
-    if not ('"' in text and (f'{separator} "' in text or '\n "' in text)):
+    if quotes is not None or not (f'{separator} "'.encode() in data or b'\n "' in data):
         with suppress(pa.ArrowInvalid):
-            data = text.encode(errors="replace")
             columns = _arrow_columns(data, separator, width)
             count = len(columns[0])
             # Searching for a blank line takes as long as the parse, and is mostly needless.
-            is_all_cells = sum(column.size + count for column in columns) == len(data)
-            if is_all_cells or not (text[0] == "\n" or "\n\n" in text):
+            size = sum(column.size + count for column in columns) + (quotes or 0)
+            if size == len(data) or not (data.startswith(b"\n") or b"\n\n" in data):
                 return Block(np.arange(row, row + count), columns), count
     last = [row - 1]
 
@@ -112,7 +134,7 @@ def _parse(text: str, separator: str, row: int, width: int) -> tuple[Block, int]
             last[0] = line[0]
             yield line
 
-    return block_of(counted(_lines(text, separator, row)), width), last[0] - row + 1
+    return block_of(counted(_lines(data.decode(), separator, row)), width), last[0] - row + 1
 
 
 def _arrow_columns(data: bytes, separator: str, width: int) -> list[Column]:
