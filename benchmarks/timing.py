@@ -8,7 +8,6 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
@@ -53,19 +52,18 @@ def say(progress: str) -> None:
     print(progress, file=sys.stderr, flush=True)
 
 
-@cache
 def _processes() -> multiprocessing.context.BaseContext:
-    """Copies of one process, so that the imports are paid for once."""
+    """Copies of a bare process. One that this process started would inherit its peak memory."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["benchmarks.loaded"])
+    context.set_forkserver_preload([])
     return context
 
 
 def _timed(work: Work) -> Timing:
-    import_module("benchmarks.loaded")  # the server passes over a failure in silence
+    import_module("benchmarks.loaded")
     warnings.simplefilter("ignore", LedgerWarning)
     timed = work()
-    gc.collect()  # a copy pays for each page that it first touches
+    gc.collect()
     began = _processor_seconds()
     began_by_the_clock = time.perf_counter()
     result = timed()
