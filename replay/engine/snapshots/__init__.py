@@ -1,1 +1,1 @@
-"""A disposable cache of replays, kept outside the book. `docs/performance.md` describes it."""
+"""A disposable cache of replays, kept outside the book. See `docs/reference/performance.md`."""
