@@ -69,7 +69,7 @@ def sum_cash(db: Path) -> Timed:
     names = sorted(set(store.estimate_index(position)["cohort"]))
 
     def summed() -> tuple[int, int]:
-        sums = store.cohort_facts(position, names, sequences=()).actuals
+        sums = store.cash_sums(position, names)
         return len(sums), int(sums["amount_minor"].sum())
 
     return summed

@@ -1,5 +1,7 @@
 """What each name in `vocabulary` means to a user. The manual's reference prints these."""
 
+from ledger.vocabulary import ACCOUNT_FLOWS
+
 VECTOR_MEANINGS = {
     "premium": "Premiums or deposits received. For a treaty, the premiums paid to the reinsurer.",
     "claim": (
@@ -90,17 +92,7 @@ ACTUAL_MEANINGS = {
     "underlying_return": "The return on a participating cohort's underlying items, at fair value.",
     "underlying_in": "An amount put into the fund of underlying items.",
     "underlying_out": "An amount taken out of the fund of underlying items.",
-    **_as_expected(
-        "mortality_charge",
-        "expense_charge",
-        "surrender_charge",
-        "front_end_fee",
-        "interest_credited",
-        "account_released",
-        "gross_profit",
-        "assessment",
-        "excess_payment",
-    ),
+    **_as_expected(*ACCOUNT_FLOWS),
     "account_issued": "For the notes: the part of `premium` that opened new accounts.",
     "account_transferred_in": "For the notes: the part of `premium` from another account.",
     "account_surrendered": (

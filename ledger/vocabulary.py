@@ -1,13 +1,6 @@
 """The names of the vectors an estimate may give and of the actual amounts a book records."""
 
-FLOW_VECTORS = (
-    "premium",
-    "claim",
-    "expense",
-    "acquisition",
-    "unsuccessful_acquisition",
-    "investment_component",
-    "fixed_claim",
+ACCOUNT_FLOWS = (
     "mortality_charge",
     "expense_charge",
     "surrender_charge",
@@ -17,6 +10,18 @@ FLOW_VECTORS = (
     "gross_profit",
     "assessment",
     "excess_payment",
+)
+"""What happens within accounts. Each is both a vector and a type of actual amount."""
+
+FLOW_VECTORS = (
+    "premium",
+    "claim",
+    "expense",
+    "acquisition",
+    "unsuccessful_acquisition",
+    "investment_component",
+    "fixed_claim",
+    *ACCOUNT_FLOWS,
     "risk_release",
 )
 """Amounts that fall at one moment of their row."""
@@ -57,15 +62,7 @@ NON_CASH = (
     "underlying_return",
     "underlying_in",
     "underlying_out",
-    "mortality_charge",
-    "expense_charge",
-    "surrender_charge",
-    "front_end_fee",
-    "interest_credited",
-    "account_released",
-    "gross_profit",
-    "assessment",
-    "excess_payment",
+    *ACCOUNT_FLOWS,
 )
 """Actual amounts of a cohort that move no cash."""
 

@@ -227,14 +227,9 @@ class Store:
     ) -> Facts:
         """These cohorts' estimates and scalings (only `sequences`, if given, and none of
         `without`), and the sums of their actuals (those after `actuals_after`, if given)."""
-
-        def sums() -> pd.DataFrame:
-            with self._at(position) as book:
-                return book.sums(cohorts, actuals_after)
-
         # The sums are the database's work and the events are Python's, so they run side by side.
         with ThreadPoolExecutor(1) as aside:
-            actuals = aside.submit(sums)
+            actuals = aside.submit(self.cash_sums, position, cohorts, actuals_after)
             with self._at(position) as book:
                 events = book.cohort_events(cohorts, sequences, without)
             return Facts(events, actuals.result())
@@ -245,6 +240,13 @@ class Store:
         """The same without the actuals."""
         with self._at(position) as book:
             return book.cohort_events(cohorts, None, without)
+
+    def cash_sums(
+        self, position: int, cohorts: Sequence[str], after: dt.date | None = None
+    ) -> pd.DataFrame:
+        """Only the sums of these cohorts' actuals, or of those after a day."""
+        with self._at(position) as book:
+            return book.sums(cohorts, after)
 
     def estimate_index(self, position: int, cohorts: Sequence[str] | None = None) -> pd.DataFrame:
         """The estimates in force, without reading their vectors: sequence, cohort, kind, date,

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ledger.currencies import decimals
 from ledger.events import ClaimsEstimated, CohortOpened, Event
 from ledger.facts import Recorded
 from projections.arithmetic.arrays import Floats, Ints
@@ -167,7 +166,7 @@ class Valuer:
         first_layer = np.array([s.layers[0].begins if s.layers else np.inf for s in schedules])
         curves = self._curves(cover, layers)
         until = cover.end.until if cover and cover.end else None
-        cash, scale = self._in_units(actuals.Amounts.join(paid), layers.terms)
+        cash, scale = self._in_units(actuals.Amounts.join(paid), layers)
         sums = actuals.by_period(cash, scale, self.periods, first_layer, curves, until)
         if self.reported and not self.needs.realised_cash:  # a fund stays, and goes on earning
             whole = actuals.by_period(cash, scale, self.reported, first_layer, curves, until)
@@ -203,11 +202,9 @@ class Valuer:
     def _realised(self, choice: CurveChoice, times: Floats) -> Floats:
         return self.market.realised(choice, times)
 
-    def _in_units(
-        self, amounts: actuals.Amounts, terms: Sequence[CohortOpened]
-    ) -> tuple[actuals.Amounts, Floats]:
+    def _in_units(self, amounts: actuals.Amounts, layers: Layers) -> tuple[actuals.Amounts, Floats]:
         """The amounts to add up, and for each cohort how many of them make a unit of currency."""
-        return amounts, np.array([10.0 ** decimals(each.currency) for each in terms])
+        return amounts, layers.minor_units
 
     def _incurred(self, schedule: Schedule, events: Sequence[Recorded[Event]]) -> Schedule:
         own_curve = self.needs.lock_when_incurred or not schedule.layers

@@ -114,6 +114,6 @@ def _with_earlier_cash(
 ) -> Facts:
     if not (names := [name for name in read.names if name in cohorts]):
         return read.facts
-    cash = store.cohort_facts(position, names, sequences=()).actuals
+    cash = store.cash_sums(position, names)
     both = pd.concat([cash[cash["date"] <= pd.Timestamp(eve)], read.facts.actuals])
     return Facts(read.facts.events, both.astype(ACTUAL_COLUMNS))

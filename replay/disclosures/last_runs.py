@@ -20,6 +20,7 @@ from projections.accounting.scope import Scope
 from projections.valuation.cohorts import Cohort
 from projections.valuation.period_of_cover import STATING_COVER
 from projections.valuation.superseded import Outline, superseded
+from replay.engine.estimates import outlines_of
 
 COHORTS_AT_ONCE = 125
 _LAYER = LayerAdded.kind
@@ -46,21 +47,11 @@ def in_chunks(
 
     `index` is that of the estimates at `position`. A chunk at a time bounds the memory.
     """
-    outlines = _outlines(index)
+    outlines = outlines_of(index)
     cohorts = [name for name in names if name]
     for first in range(0, len(cohorts), COHORTS_AT_ONCE):
         chunk = cohorts[first : first + COHORTS_AT_ONCE]
         yield _last_runs(store, position, scope, outlines, chunk, through)
-
-
-def _outlines(index: pd.DataFrame) -> dict[str, list[Outline]]:
-    dates = index["date"].to_numpy().astype("datetime64[D]").tolist()
-    columns = (index[name].tolist() for name in Outline._fields[1:])
-    outlines = map(Outline._make, zip(dates, *columns, strict=True))
-    by_cohort = defaultdict(list)
-    for cohort, outline in zip(index["cohort"].tolist(), outlines, strict=True):
-        by_cohort[cohort].append(outline)
-    return by_cohort
 
 
 def _last_runs(

@@ -30,6 +30,17 @@ class Reading(NamedTuple):
     standing: Mapping[str, Standing]
 
 
+def outlines_of(index: pd.DataFrame) -> dict[str, list[Outline]]:
+    """Some rows of the store's index of estimates, by cohort and in their order."""
+    dates = index["date"].to_numpy().astype("datetime64[D]").tolist()
+    columns = (index[name].tolist() for name in Outline._fields[1:])
+    outlines = map(Outline._make, zip(dates, *columns, strict=True))
+    by_cohort = defaultdict(list)
+    for cohort, outline in zip(index["cohort"].tolist(), outlines, strict=True):
+        by_cohort[cohort].append(outline)
+    return by_cohort
+
+
 class Estimates:
     """It is made from the store's index, which is long, so it keeps to arrays."""
 
@@ -54,13 +65,7 @@ class Estimates:
         wanted = self._of(names)
         if kinds:
             wanted = wanted & self._index["kind"].isin(kinds).to_numpy()
-        found: dict[str, list[Outline]] = defaultdict(list)
-        if wanted.any():
-            rows = self._index[wanted]
-            columns = (rows[name].tolist() for name in ("cohort", *Outline._fields[1:]))
-            for date, cohort, *rest in zip(self._date[wanted].tolist(), *columns, strict=True):
-                found[cohort].append(Outline(date, *rest))
-        return found
+        return outlines_of(self._index[wanted]) if wanted.any() else defaultdict(list)
 
     def began(self, name: str) -> dt.date:
         """The date of a cohort's first layer, or the last of all dates if it has none."""

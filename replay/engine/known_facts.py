@@ -145,8 +145,7 @@ class KnownFacts:
             return last
         names = [found.event.cohort for found in self._what_if.common.of(CohortOpened)]
         for after in (last.replace(day=1) - dt.timedelta(days=1), None):
-            facts = self.store.cohort_facts(self.position, names, sequences=(), actuals_after=after)
-            if day := _last_day(facts.actuals):
+            if day := _last_day(self.store.cash_sums(self.position, names, after)):
                 return day
         return None
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ledger.currencies import decimals
-from ledger.events import CohortOpened, Event
+from ledger.events import Event
 from ledger.facts import Recorded
 from ledger.vocabulary import ACTUAL_TYPES
 from projections.arithmetic.arrays import Floats
@@ -102,14 +101,13 @@ class _TracedValuer(Valuer):
     def _realised(self, choice: CurveChoice, times: Floats) -> Floats:
         return self.into.market.realised(choice, times)
 
-    def _in_units(
-        self, amounts: actuals.Amounts, terms: Sequence[CohortOpened]
-    ) -> tuple[actuals.Amounts, Floats]:
+    def _in_units(self, amounts: actuals.Amounts, layers: Layers) -> tuple[actuals.Amounts, Floats]:
         """In whole units of the currency, as a reader knows them."""
-        scale = 10.0 ** decimals(terms[0].currency)
+        scale = layers.minor_units[0]
+        cohort = layers.terms[0].cohort
         rows = zip(amounts.type, amounts.day_end, amounts.past_service.tolist(), strict=True)
         paid = [
-            Paid(terms[0].cohort, ACTUAL_TYPES[kind], day_ending_at(end), is_past, False, place)
+            Paid(cohort, ACTUAL_TYPES[kind], day_ending_at(end), is_past, False, place)
             for place, (kind, end, is_past) in enumerate(rows)
         ]
         parts = [

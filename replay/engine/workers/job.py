@@ -49,7 +49,7 @@ def reader(
     def cash() -> pd.DataFrame:
         names = [name for each in chunk.readings for name in each.names]
         after = min(chunk.readings, key=lambda each: each.first).actuals_after
-        return store.cohort_facts(position, names, sequences=(), actuals_after=after).actuals
+        return store.cash_sums(position, names, after)
 
     def read(reading: Reading) -> Facts:
         facts = Facts(store.estimates(position, reading.names, reading.without), cash())
